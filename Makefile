@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := lang dsp tui csrc themes examples
+
+.PHONY: run test lint typing-tree
+
+run: .venv/installed
+	$(BIN)/cmaj-tui
+
+test: .venv/installed
+	$(BIN)/pytest -n auto --dist loadgroup
+
+lint: .venv/installed typing-tree
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p cmaj
+	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache
+
+# The folders install under one name, which mypy can only follow through real paths.
+typing-tree:
+	@mkdir -p build/typing/cmaj
+	@for name in $(PACKAGES); do ln -sfn ../../../$$name build/typing/cmaj/$$name; done
+
+.venv/installed: pyproject.toml requirements.txt
+	test -d .venv || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	touch $@

@@ -1,0 +1,1 @@
+"""All that runs: builds, patches, the engine and the session."""

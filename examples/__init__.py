@@ -1,0 +1,1 @@
+"""Patches, modules and device plugins that ship with the instrument."""

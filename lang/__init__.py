@@ -1,0 +1,1 @@
+"""Text in, values out: no threads, devices or processes."""

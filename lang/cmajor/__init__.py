@@ -1,0 +1,1 @@
+"""The Cmajor compiler: syntax -> check -> ir -> lower -> emit."""

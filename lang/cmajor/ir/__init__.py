@@ -1,0 +1,1 @@
+"""The typed intermediate representation that the checker hands to the back end."""

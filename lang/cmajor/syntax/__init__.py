@@ -1,0 +1,1 @@
+"""Source text to an immutable syntax tree."""
