@@ -1,0 +1,1 @@
+"""MIDI ports, and what the patch hears from them and says to them."""
