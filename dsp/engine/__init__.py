@@ -1,0 +1,1 @@
+"""The real-time runtime of `csrc/runtime`, as Python sees it. It needs no session."""

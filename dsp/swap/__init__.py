@@ -1,0 +1,1 @@
+"""Decides what a new build inherits from the one that is playing."""
