@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING
 
 from ..failure import Failure
 from ..files import cause
-from . import cache, headers
+from . import cache, elf, headers
 
 if TYPE_CHECKING:
     from threading import Event
@@ -78,6 +78,7 @@ class Toolchain:
             output.with_name("program.c").write_text(c_source, encoding="utf-8")
             arguments = [*self.flags, *flags, f"-I{headers.FOLDER}", "-shared", "-o", name, "program.c"]
             self._run([*arguments, *self.libraries], output.parent, cancel, in_background)
+            elf.disclaim_executable_stack(output)
         return cache.folder() / name
 
     def cached(self, c_source: str, flags: Sequence[str] = ()) -> Path | None:

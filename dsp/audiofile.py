@@ -1,0 +1,101 @@
+"""Audio files, through libsndfile. Importing this imports NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+
+from . import files
+from .failure import Failure
+
+# Frames by channels.
+Samples: TypeAlias = NDArray[np.float32]
+
+DEPTHS = {"float32": "FLOAT", "16": "PCM_16", "24": "PCM_24", "32": "PCM_32"}
+# Each suffix's container, and the encodings that it can hold, the best first.
+_FORMATS = {
+    ".wav": ("WAV", ("FLOAT", "PCM_32", "PCM_24", "PCM_16")),
+    ".aif": ("AIFF", ("FLOAT", "PCM_32", "PCM_24", "PCM_16")),
+    ".aiff": ("AIFF", ("FLOAT", "PCM_32", "PCM_24", "PCM_16")),
+    ".flac": ("FLAC", ("PCM_24", "PCM_16")),
+    ".ogg": ("OGG", ("VORBIS",)),
+    ".mp3": ("MP3", ("MPEG_LAYER_III",)),
+}
+# Sizes in a WAV or AIFF header have 32 bits.
+_MAX_PLAIN_BYTES = 2**32 - 2**16
+# libsndfile's Vorbis encoder keeps a whole write on the stack.
+_FRAMES_PER_WRITE = 1 << 14
+
+
+class Reader:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        if not path.is_file():
+            files.read_bytes(path)  # raises with the reason
+        try:
+            self._file = soundfile.SoundFile(bytes(path))
+        except (soundfile.SoundFileError, TypeError) as error:
+            raise Failure(f"cannot read {path} as audio: {_cause(error)}") from None
+        self.rate: int = self._file.samplerate
+        self.channels: int = self._file.channels
+        self.frames: int = self._file.frames
+
+    def read(self, frames: int) -> Samples:
+        """The next `frames` frames; silence after the end."""
+        samples = np.zeros((frames, self.channels), np.float32)
+        try:
+            self._file.read(out=samples)
+        except soundfile.SoundFileError as error:
+            raise Failure(f"cannot read {self._path} as audio: {_cause(error)}") from None
+        return samples
+
+    def __enter__(self) -> Reader:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+
+@contextmanager
+def writing(
+    path: Path, rate: int, channels: int, frames: int, depth: str = ""
+) -> Iterator[Callable[[Samples], None]]:
+    """Yields a function that appends frames. The file appears only if the block completes.
+
+    The suffix picks the format, and WAV stands in for none. `depth` is a key of `DEPTHS`.
+    """
+    suffix = path.suffix.lower() or ".wav"
+    if suffix not in _FORMATS:
+        raise Failure(f"cannot write {path}: the name must end in one of {', '.join(_FORMATS)}")
+    container, encodings = _FORMATS[suffix]
+    encoding = DEPTHS[depth] if depth else encodings[0]
+    if encoding not in encodings:
+        raise Failure(f"cannot write {path}: a {suffix} file cannot have a depth of {depth}")
+    if container in ("WAV", "AIFF") and frames * channels * 4 > _MAX_PLAIN_BYTES:
+        if container == "AIFF":
+            raise Failure(f"cannot write {path}: an AIFF file ends at 4 GB, so use .wav or .flac")
+        container = "RF64"
+    try:
+        with (
+            files.replacing(path) as draft,
+            soundfile.SoundFile(bytes(draft), "w", rate, channels, encoding, format=container) as file,
+        ):
+
+            def append(samples: Samples) -> None:
+                for start in range(0, len(samples), _FRAMES_PER_WRITE):
+                    file.write(samples[start : start + _FRAMES_PER_WRITE])
+
+            yield append
+    except soundfile.SoundFileError as error:
+        raise Failure(f"cannot write {path}: {_cause(error)}") from None
+
+
+def _cause(error: Exception) -> str:
+    text = str(getattr(error, "error_string", error)).rstrip(".")
+    return text[:1].lower() + text[1:]

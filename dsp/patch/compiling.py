@@ -1,0 +1,88 @@
+"""From a patch's path to a checked program, and on to C."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...lang.cmajor.compiler import Compiler
+from ...lang.cmajor.description import Generated, Tier
+from ...lang.cmajor.ir.program import Program
+from ...lang.cmajor.settings import Settings
+from ...lang.cmajor.source import Source
+from ...lang.diagnostics import Diagnostic
+from ..failure import Failure
+from .externals import ExternalValues
+from .manifest import Manifest, ManifestFailure, Overrides, read_manifest, text_of
+
+
+@dataclass(frozen=True, slots=True)
+class CheckedPatch:
+    """`program` is None exactly when there is an error among the diagnostics."""
+
+    manifest: Manifest | None
+    sources: tuple[Source, ...]
+    program: Program | None
+    diagnostics: tuple[Diagnostic, ...]
+    files: tuple[Path, ...]  # a save to any of these may change the outcome; some may not exist yet
+
+
+class PatchCompiler:
+    """Keep one alive between builds, as with the `Compiler` inside it."""
+
+    def __init__(self) -> None:
+        self._compiler = Compiler()
+
+    def check(
+        self, path: Path, settings: Settings | None = None, overrides: Overrides | None = None
+    ) -> CheckedPatch:
+        """Bad input of any sort comes back as diagnostics."""
+        try:
+            manifest = read_manifest(path, overrides)
+        except Failure as failure:
+            watched = failure.files if isinstance(failure, ManifestFailure) else (path,)
+            return CheckedPatch(None, (), None, failure.diagnostics, watched)
+        try:
+            sources = read_sources(manifest, overrides)
+        except Failure as failure:
+            return CheckedPatch(manifest, (), None, manifest.warnings + failure.diagnostics, manifest.files)
+        settings = settings or Settings()
+        settings = replace(settings, main_processor=settings.main_processor or manifest.main_processor)
+        externals = ExternalValues(manifest.externals, manifest.folder)
+        checked = self._compiler.check(sources, settings, externals.for_checker())
+        diagnostics = manifest.warnings + checked.diagnostics
+        return CheckedPatch(manifest, sources, checked.program, diagnostics, manifest.files)
+
+    def generate(self, checked: CheckedPatch, tier: Tier) -> Generated:
+        """Call before the next `check`. Raises `Failure` with the diagnostics if that one failed."""
+        if checked.program is None:
+            raise Failure(*checked.diagnostics)
+        return self._compiler.generate(checked.program, tier)
+
+
+def read_sources(manifest: Manifest, overrides: Overrides | None = None) -> tuple[Source, ...]:
+    """The text that the compiler gets, after the patch's `sourceTransformer`. Raises `Failure`."""
+    sources = tuple(_read_source(path, overrides or {}) for path in manifest.sources)
+    if manifest.source_transformer:
+        raise Failure(f"cannot run {manifest.source_transformer}: there is no JavaScript engine")
+    return sources
+
+
+def _read_source(path: Path, overrides: Overrides) -> Source:
+    try:
+        return Source(str(path), text_of(path, overrides))
+    except Failure:
+        if not _is_binary_module(path):
+            raise
+    message = f"{path} is a binary module, a format that only the reference compiler can read"
+    raise Failure(Diagnostic("error", message, hint='list the source that it was made from under "source"'))
+
+
+def _is_binary_module(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            return file.read(4) == b"Cmaj"
+    except OSError:
+        return False

@@ -1,0 +1,248 @@
+"""Values for `external` variables: JSON, audio files and waveforms, fitted to their declared types.
+
+Fitting checks shapes and reads no samples, so the checker can afford to ask on every build. Binding
+lays the values out in memory, in the process that runs the program.
+"""
+
+from __future__ import annotations
+
+import weakref
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...lang.cmajor.description import Description
+from ...lang.cmajor.ir.program import External
+from ...lang.cmajor.ir.types import (
+    BOOL,
+    COMPLEXES,
+    FLOATS,
+    INT32,
+    INTEGERS,
+    STRING,
+    Array,
+    Constant,
+    Enumeration,
+    Slice,
+    Struct,
+    Type,
+    Vector,
+    part_type,
+)
+from ...lang.cmajor.settings import ExternalError, Externals
+from ...lang.jsontext import Json
+from ..build.library import Pointer, address_of, interface
+from ..failure import Failure
+from . import paths, values, wire
+from .audio import Recording, Wave, recording_of, wave_of
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from .manifest import Manifest
+
+_RATE_MEMBERS = ("sampleRate", "rate", "frequency")
+
+
+@dataclass(frozen=True, slots=True)
+class _Frames:
+    """Audio that stands where an array or a slice is wanted."""
+
+    audio: Recording | Wave
+    frame_type: Type
+
+    def array(self) -> NDArray[Any]:
+        """Shared while any build uses it, so a rebuild decodes nothing and its slices keep their address."""
+        found = _ARRAYS.get(self)
+        if found is None:
+            import numpy as np
+
+            samples = self.audio.samples()
+            sample_type, channels = _frame_shape(self.frame_type)
+            if channels != self.audio.channels:  # surplus channels go, and missing ones repeat the last
+                samples = samples[:, np.minimum(np.arange(channels), self.audio.channels - 1)]
+            with np.errstate(invalid="ignore"):
+                found = _ARRAYS[self] = np.ascontiguousarray(samples, wire.code_of(sample_type))
+        return found
+
+
+_ARRAYS: weakref.WeakValueDictionary[_Frames, NDArray[Any]] = weakref.WeakValueDictionary()
+
+
+class ExternalValues:
+    """`table` maps qualified names to JSON, in which file names are relative to `folder`."""
+
+    def __init__(self, table: Mapping[str, Json], folder: Path) -> None:
+        self._table = table
+        self._folder = folder
+
+    def for_checker(self) -> Externals:
+        return Externals(lambda external: self._fitted(external) is not None, self.constant)
+
+    def constant(self, external: External) -> Constant:
+        """The whole value, with any audio spelled out. Raises `ExternalError`."""
+        try:
+            return _spelled_out(self._required(external))
+        except Failure as failure:
+            raise ExternalError(failure.diagnostics[0].message) from None
+
+    def bind(self, description: Description) -> BoundExternals:
+        """Raises `Failure`, since a file may have changed since the check."""
+        try:
+            return BoundExternals(description, [self._required(each) for each in description.externals])
+        except ExternalError as error:
+            raise Failure(str(error)) from None
+
+    def _required(self, external: External) -> Any:
+        fitted = self._fitted(external)
+        if fitted is None:
+            raise ExternalError(f"no value was given for '{external.name}'")
+        return fitted
+
+    def _fitted(self, external: External) -> Any:
+        annotation = {key: constant.value for key, constant in external.annotation.items()}
+        wave = wave_of(annotation)
+        if self._table.get(external.name) is not None:
+            return self._fit(self._table[external.name], external.type, external.name, annotation)
+        return wave and _fit_audio(wave, external.type, external.name)
+
+    def _fit(self, value: Json, type_: Type, where: str, annotation: Mapping[str, Constant]) -> Any:
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if isinstance(value, str) and isinstance(type_, Array | Slice | Struct):
+            return _fit_audio(recording_of(self._audio_file(value, where), annotation), type_, where)
+        if isinstance(type_, Array | Vector | Slice) and isinstance(value, list):
+            if not isinstance(type_, Slice) and len(value) != type_.size:
+                raise ExternalError(f"'{where}' is a {type_}, but was given {len(value)} items")
+            return tuple(
+                self._fit(v, type_.element, f"{where}[{i}]", annotation) for i, v in enumerate(value)
+            )
+        if isinstance(type_, Struct) and isinstance(value, dict):
+            if missing := [name for name, _ in type_.members if name not in value]:
+                raise ExternalError(f"'{where}' was given no value for its member '{missing[0]}'")
+            return tuple(
+                self._fit(value[n], member, f"{where}.{n}", annotation) for n, member in type_.members
+            )
+        if type_ in COMPLEXES and (is_number or isinstance(value, dict)):
+            parts = Struct(str(type_), (("real", part_type(type_)), ("imag", part_type(type_))))
+            return complex(*self._fit({"real": value, "imag": 0} if is_number else value, parts, where, {}))
+        if isinstance(type_, Vector) and type_.size == 1:
+            return (self._fit(value, type_.element, where, annotation),)
+        if isinstance(type_, Enumeration) and value in type_.items:
+            return type_.items.index(value)
+        if (type_ is STRING and isinstance(value, str)) or (type_ is BOOL and isinstance(value, bool)):
+            return value
+        if is_number and type_ is not BOOL and wire.code_of(type_):
+            return values.in_range(type_, wire.number_as(type_, value))
+        raise ExternalError(f"'{where}' is a {type_}, but was given {_sort_of(value)}")
+
+    def _audio_file(self, written: str, where: str) -> Path:
+        try:
+            found = paths.resolve(self._folder, written)
+        except Failure as failure:
+            raise ExternalError(failure.diagnostics[0].message) from None
+        if not found.exists:
+            raise ExternalError(
+                f"'{where}' names the audio file '{written}', which is not in the patch's folder"
+            )
+        return found.path
+
+
+class BoundExternals:
+    """The memory behind `cmaj_host.externals`. Keep it for as long as any state points into it."""
+
+    def __init__(self, description: Description, fitted: list[Any]) -> None:
+        self._ffi = interface("program.h")
+        self._kept: list[Pointer] = []
+        self.strings = dict(description.strings)
+        self._handles = {"": 0} | {text: handle for handle, text in description.strings}
+        self.regions: list[tuple[int, int]] = []  # the address and size of each block of memory
+        places = [
+            self._place(each.type, value) for each, value in zip(description.externals, fitted, strict=True)
+        ]
+        self._table = self._ffi.new("uintptr_t[]", [*places, 0])
+        self.address = address_of(self._ffi, self._table)
+
+    def _place(self, type_: Type, value: Any) -> int:
+        block: Any
+        if isinstance(value, _Frames):
+            block = value.array()
+        else:
+            block = bytearray(max(wire.size_of(type_), 1))
+            wire.write(block, 0, type_, value, self._write_special)
+        self._kept.append(self._ffi.from_buffer(block))
+        self.regions.append((address_of(self._ffi, self._kept[-1]), len(self._kept[-1])))
+        return self.regions[-1][0]
+
+    def _write_special(self, data: bytearray, at: int, type_: Type, value: Any) -> bool:
+        if isinstance(type_, Slice):
+            size = value.audio.frames if isinstance(value, _Frames) else len(value)
+            wire.SLICE.pack_into(
+                data, at, self._place(Array(type_.element, size), value) if size else 0, size
+            )
+        elif isinstance(value, _Frames):
+            data[at : at + wire.size_of(type_)] = value.array().tobytes()
+        elif type_ is STRING:
+            data[at : at + 4] = wire.encode(INT32, self._handle_of(value))
+        else:
+            return False
+        return True
+
+    def _handle_of(self, text: str) -> int:
+        """The program's own handle if it has this text too, since it compares strings by handle."""
+        if text not in self._handles:
+            handle = zlib.crc32(text.encode(errors="replace")) >> 1
+            while handle in self.strings:
+                handle = (handle + 1) % 2**31
+            self.strings[handle], self._handles[text] = text, handle
+        return self._handles[text]
+
+
+def bind_externals(manifest: Manifest, description: Description) -> BoundExternals:
+    return ExternalValues(manifest.externals, manifest.folder).bind(description)
+
+
+def _fit_audio(audio: Recording | Wave, type_: Type, where: str, is_member: bool = False) -> Any:
+    if isinstance(type_, Struct) and not is_member:
+        holders = [name for name, member in type_.members if isinstance(member, Array | Slice)]
+        if holders:
+            return tuple(
+                _fit_audio(audio, member, f"{where}.{name}", is_member=True)
+                if name == holders[0]
+                else wire.number_as(member, audio.rate)
+                if name in _RATE_MEMBERS and member in FLOATS + INTEGERS
+                else values.zero(member)
+                for name, member in type_.members
+            )
+    if isinstance(type_, Array | Slice):
+        sample_type, channels = _frame_shape(type_.element)
+        if sample_type in FLOATS + INTEGERS:
+            if channels != audio.channels and not is_member:
+                raise ExternalError(
+                    f"'{where}' holds {channels}-channel frames, but its audio has {audio.channels} channels"
+                )
+            if isinstance(type_, Array) and type_.size != audio.frames:
+                raise ExternalError(f"'{where}' is a {type_}, but its audio has {audio.frames} frames")
+            return _Frames(audio, type_.element)
+    raise ExternalError(f"'{where}' is a {type_}, which cannot hold audio")
+
+
+def _frame_shape(frame_type: Type) -> tuple[Type, int]:
+    return (
+        (frame_type.element, frame_type.size) if isinstance(frame_type, Vector | Array) else (frame_type, 1)
+    )
+
+
+def _spelled_out(fitted: Any) -> Constant:
+    if isinstance(fitted, _Frames):
+        if isinstance(fitted.frame_type, Vector | Array):
+            return tuple(map(tuple, fitted.array().tolist()))
+        return tuple(fitted.array()[:, 0].tolist())
+    constant: Constant = tuple(map(_spelled_out, fitted)) if isinstance(fitted, tuple) else fitted
+    return constant
+
+
+def _sort_of(value: Json) -> str:
+    sorts = {bool: "a bool", str: "a string", list: "a list", dict: "an object", type(None): "null"}
+    return sorts.get(type(value), "a number")
