@@ -1,0 +1,75 @@
+"""Products of roots of primes, in the one form that makes equal products compare equal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+
+# (base, exponent) pairs in order of base, each exponent strictly between 0 and 1. Empty means 1.
+Radical = tuple[tuple[int, Fraction], ...]
+
+# Trial division stops here. What is left counts as one base: still exact, but less often simplified.
+_LARGEST_DIVISOR = 10_000
+
+
+def gather(powers: Iterable[tuple[int, Fraction]]) -> tuple[Fraction, Radical]:
+    """A product of powers, as its rational part and its radical."""
+    exponents: dict[int, Fraction] = {}
+    for base, exponent in powers:
+        exponents[base] = exponents[base] + exponent if base in exponents else exponent
+    rational = Fraction(1)
+    radical = []
+    for base, exponent in sorted(exponents.items()):
+        whole = math.floor(exponent)
+        if whole:
+            rational *= Fraction(base) ** whole
+            exponent -= whole
+        if exponent:
+            radical.append((base, exponent))
+    return rational, tuple(radical)
+
+
+def powers_of(number: Fraction, degree: int = 1) -> list[tuple[int, Fraction]]:
+    """A positive number as a product of powers. `degree` is the root about to be taken of it."""
+    above = [(base, Fraction(count)) for base, count in _factors(number.numerator, degree)]
+    return above + [(base, Fraction(-count)) for base, count in _factors(number.denominator, degree)]
+
+
+def approximate(radical: Radical) -> float:
+    return math.prod(math.exp2(math.log2(base) * float(exponent)) for base, exponent in radical)
+
+
+@lru_cache(maxsize=1024)
+def _factors(number: int, degree: int) -> tuple[tuple[int, int], ...]:
+    factors = []
+    for divisor in range(2, _LARGEST_DIVISOR):
+        if divisor * divisor > number:
+            break
+        count = 0
+        while number % divisor == 0:
+            # Squaring the step takes out a high power in a few divisions.
+            step, weight = divisor, 1
+            while number % step == 0:
+                number //= step
+                count += weight
+                step, weight = step * step, weight * 2
+        if count:
+            factors.append((divisor, count))
+    if number > 1:
+        root = _whole_root(number, degree)
+        factors.append((root, degree) if root else (number, 1))
+    return tuple(factors)
+
+
+def _whole_root(number: int, degree: int) -> int | None:
+    if not 1 < degree < number.bit_length():
+        return None
+    # Newton's method, from a guess just above the root.
+    bits = math.log2(number) / degree
+    shift = max(0, int(bits) - 40)
+    root = (int(math.exp2(bits - shift) * (1 + 1e-9)) + 1) << shift
+    while (better := ((degree - 1) * root + number // root ** (degree - 1)) // degree) < root:
+        root = better
+    return root if root**degree == number else None
