@@ -1,0 +1,132 @@
+"""Themes: TOML files that give each role on the screen its style.
+
+Panes draw in roles, such as "muted" or "keyword line". A role string is read left to right, and a word
+that the theme does not define is read as a Rich style word, such as `bold` or `#ff8800`.
+"""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+
+import msgspec
+from rich.color import Color, ColorParseError, ColorType
+from rich.errors import StyleSyntaxError
+from rich.style import Style
+from textual.theme import BUILTIN_THEMES
+from textual.theme import Theme as TextualTheme
+
+DEFAULT_THEME = "nocturne"
+# It marks the cursor and selections by reversing, so it stays usable with every colour removed.
+COLOURLESS_THEME = "terminal"
+
+
+class Colours(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    background: str
+    panel: str
+    line: str
+    selection: str
+    text: str
+    muted: str
+    faint: str
+    primary: str
+    accent: str
+    good: str
+    warning: str
+    error: str
+
+
+class Syntax(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    keyword: str
+    type: str
+    function: str
+    builtin: str
+    number: str
+    string: str
+    comment: str
+    annotation: str
+    operator: str
+
+
+class ThemeFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    colours: Colours
+    syntax: Syntax
+    dark: bool = True
+    version: int = 1
+
+
+_BACKGROUNDS = ("background", "panel", "line", "selection")
+
+
+class Theme:
+    def __init__(self, name: str, file: ThemeFile) -> None:
+        self.name = name
+        self._file = file
+        colours = file.colours
+        self._own_background = colours.background != "default"
+        self._styles = {role: Style.parse(text) for role, text in msgspec.structs.asdict(file.syntax).items()}
+        for role, colour in msgspec.structs.asdict(colours).items():
+            self._styles[role] = Style(bgcolor=colour) if role in _BACKGROUNDS else Style(color=colour)
+        if self._own_background:
+            self._styles["cursor"] = Style(color=colours.background, bgcolor=colours.accent)
+            self._styles["badge"] = Style(color=colours.background, bgcolor=colours.primary, bold=True)
+        else:
+            self._styles["cursor"] = Style(reverse=True)
+            self._styles["selection"] = Style(color="default", reverse=True)
+            self._styles["badge"] = Style(color=colours.primary, reverse=True, bold=True)
+
+    def style(self, roles: str) -> Style:
+        style = self._styles.get(roles)
+        if style is None:
+            words = [self._styles.get(word) or _plain_style(word) for word in roles.split()]
+            style = self._styles[roles] = Style.combine([Style(), *words])
+        return style
+
+    def for_textual(self) -> TextualTheme:
+        """The same colours for borders, backgrounds and Textual's own widgets."""
+        colours = self._file.colours
+        ansi = BUILTIN_THEMES["ansi-dark" if self._file.dark else "ansi-light"]
+        return TextualTheme(
+            name=f"cmaj-{self.name}",
+            primary=_css(colours.primary),
+            secondary=_css(colours.accent),
+            accent=_css(colours.accent),
+            success=_css(colours.good),
+            warning=_css(colours.warning),
+            error=_css(colours.error),
+            foreground=_css(colours.text),
+            background=_css(colours.background),
+            surface=_css(colours.background),
+            panel=_css(colours.panel),
+            dark=self._file.dark,
+            ansi=not self._own_background,
+            variables={**({} if self._own_background else ansi.variables), "faint": _css(colours.faint)},
+        )
+
+
+def _plain_style(word: str) -> Style:
+    try:
+        return Style.parse(word)
+    except StyleSyntaxError:
+        return Style()
+
+
+def _css(colour: str) -> str:
+    parsed = Color.parse(colour)
+    if parsed.type in (ColorType.DEFAULT, ColorType.STANDARD) and "(" not in colour:
+        return f"ansi_{parsed.name}"
+    return parsed.get_truecolor().hex
+
+
+def load_themes(folders: Iterable[Path]) -> tuple[dict[str, Theme], list[str]]:
+    """Every theme by name, later folders winning, and a complaint for each file that is not one."""
+    themes, complaints = {}, []
+    for folder in folders:
+        for path in sorted(folder.glob("*.toml")):
+            try:
+                file = msgspec.convert(tomllib.loads(path.read_text("utf-8-sig")), ThemeFile)
+                themes[path.stem] = Theme(path.stem, file)
+            except (OSError, ValueError, msgspec.ValidationError, StyleSyntaxError, ColorParseError) as error:
+                complaints.append(f"{path}: {error}")
+    return themes, complaints
