@@ -6,7 +6,7 @@ keep that order, so after an edit one pass over them finds what has to be comput
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, cast
@@ -29,7 +29,7 @@ BASE_DEFAULTS: Mapping[Property, Expression] = {
     "measureLength": parse("beat(base) * base.bpm"),
 }
 
-OPERATIONS = {
+_OPERATIONS: Mapping[str, Callable[[Value, Value], Value]] = {
     "+": numbers.add,
     "-": numbers.subtract,
     "*": numbers.multiply,
@@ -75,16 +75,6 @@ class Evaluation:
             if not found.isdisjoint(entries[id].targets):
                 found.add(id)
         return found
-
-    def end(self) -> Value:
-        """When the last note stops or the last measure is over. A final silence does not count."""
-        ends = [cast(Value, self.values[BASE].start)]
-        for id, values in self.values.items():
-            kind = self.module.entries[id].kind
-            length = values.measure_length if kind == "bar" else values.duration
-            if kind in ("bar", "note") and values.start is not None and length is not None:
-                ends.append(numbers.add(values.start, length))
-        return max(ends, key=float)
 
 
 def evaluate(module: Module, previous: Evaluation | None = None) -> Evaluation:
@@ -245,7 +235,7 @@ class _Scope:
                     stack[-1] = numbers.negate(stack[-1])
                 else:
                     right = stack.pop()
-                    stack[-1] = OPERATIONS[step](stack[-1], right)
+                    stack[-1] = _OPERATIONS[step](stack[-1], right)
             numbers.check_range(stack[0])
         except NumberError as error:
             raise ExpressionError(str(error), expression.columns[position]) from None

@@ -6,9 +6,6 @@ MAX_ID = 65_535
 # RMT Compose refuses anything longer.
 MAX_EXPRESSION_LENGTH = 10_000
 
-# Room for MAX_ID notes in the wordy legacy syntax.
-MAX_FILE_BYTES = 32 * 2**20
-
 # We read files past these two, with a warning, because RMT Compose will not.
 COMPOSE_MAX_NOTES = 10_000
 COMPOSE_MAX_BYTES = 3 * 2**20

@@ -11,8 +11,8 @@ from .numbers import Surd, Value, fraction_text
 from .syntax import write
 
 
-def report(evaluation: Evaluation) -> dict[str, Json]:
-    notes = {
+def notes_json(evaluation: Evaluation) -> dict[str, Json]:
+    return {
         str(id): {
             "startTime": _value(values.start),
             "duration": _value(values.duration),
@@ -23,7 +23,6 @@ def report(evaluation: Evaluation) -> dict[str, Json]:
         }
         for id, values in sorted(evaluation.values.items())
     }
-    return {"notes": notes}
 
 
 def _value(value: Value | None) -> Json:

@@ -1,0 +1,1 @@
+"""Plays RMT modules: live on the session's transport, offline, and as MIDI."""
