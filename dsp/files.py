@@ -53,6 +53,13 @@ def save_bytes(path: Path, data: bytes) -> None:
         draft.write_bytes(data)
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise Failure(f"cannot make the folder {path}: {cause(error)}") from None
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a file to write, which takes `path`'s place only once it is complete and on the disk.

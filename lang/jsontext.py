@@ -192,10 +192,10 @@ class _Parser:
         if not is_first and self._peek() != closer:
             if self._peek() != ",":
                 self._expected(f"',' or '{closer}'")
-            comma = self._at
             self._at += 1
             if self._peek() == closer:
-                self._warn("trailing comma", "other programs may refuse a trailing comma in JSON", comma)
+                message = f"other programs may refuse the trailing comma before this '{closer}'"
+                self._warn("trailing comma", message, self._at)
         if self._peek() != closer:
             return True
         self._at += 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -42,6 +43,11 @@ class PatchCompiler:
         except Failure as failure:
             watched = failure.files if isinstance(failure, ManifestFailure) else (path,)
             return CheckedPatch(None, (), None, failure.diagnostics, watched)
+        return self.check_manifest(manifest, settings, overrides)
+
+    def check_manifest(
+        self, manifest: Manifest, settings: Settings | None = None, overrides: Overrides | None = None
+    ) -> CheckedPatch:
         try:
             sources = read_sources(manifest, overrides)
         except Failure as failure:
@@ -64,8 +70,13 @@ def read_sources(manifest: Manifest, overrides: Overrides | None = None) -> tupl
     """The text that the compiler gets, after the patch's `sourceTransformer`. Raises `Failure`."""
     sources = tuple(_read_source(path, overrides or {}) for path in manifest.sources)
     if manifest.source_transformer:
-        raise Failure(f"cannot run {manifest.source_transformer}: there is no JavaScript engine")
+        return transformed(sources, manifest.source_transformer, manifest.folder)
     return sources
+
+
+def transformed(sources: Sequence[Source], script: Path, folder: Path) -> tuple[Source, ...]:
+    """Passes each source through a `sourceTransformer` module, which may read the files in `folder`."""
+    raise Failure(f"cannot run {script}: there is no JavaScript engine")
 
 
 def _read_source(path: Path, overrides: Overrides) -> Source:

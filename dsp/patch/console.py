@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import json
 
+from ...lang.cmajor.ir.numbers import to_float32
 from ...lang.cmajor.ir.types import Constant, Type
 from ...lang.jsontext import Json
 from .numerals import like_javascript, shortest
 from .values import to_json
-from .wire import to_float32
 
 
 def console_text(type_: Type, value: Constant) -> str:

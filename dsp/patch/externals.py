@@ -7,13 +7,12 @@ lays the values out in memory, in the process that runs the program.
 from __future__ import annotations
 
 import weakref
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...lang.cmajor.description import Description
+from ...lang.cmajor.description import Description, string_handle
 from ...lang.cmajor.ir.program import External
 from ...lang.cmajor.ir.types import (
     BOOL,
@@ -156,7 +155,6 @@ class BoundExternals:
         self._ffi = interface("program.h")
         self._kept: list[Pointer] = []
         self.strings = dict(description.strings)
-        self._handles = {"": 0} | {text: handle for handle, text in description.strings}
         self.regions: list[tuple[int, int]] = []  # the address and size of each block of memory
         places = [
             self._place(each.type, value) for each, value in zip(description.externals, fitted, strict=True)
@@ -184,19 +182,11 @@ class BoundExternals:
         elif isinstance(value, _Frames):
             data[at : at + wire.size_of(type_)] = value.array().tobytes()
         elif type_ is STRING:
-            data[at : at + 4] = wire.encode(INT32, self._handle_of(value))
+            self.strings[string_handle(value)] = value
+            data[at : at + 4] = wire.encode(INT32, string_handle(value))
         else:
             return False
         return True
-
-    def _handle_of(self, text: str) -> int:
-        """The program's own handle if it has this text too, since it compares strings by handle."""
-        if text not in self._handles:
-            handle = zlib.crc32(text.encode(errors="replace")) >> 1
-            while handle in self.strings:
-                handle = (handle + 1) % 2**31
-            self.strings[handle], self._handles[text] = text, handle
-        return self._handles[text]
 
 
 def bind_externals(manifest: Manifest, description: Description) -> BoundExternals:

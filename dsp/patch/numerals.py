@@ -6,7 +6,7 @@ import math
 import re
 from decimal import Decimal
 
-from .wire import to_float32
+from ...lang.cmajor.ir.numbers import to_float32
 
 _FORMAT = re.compile(r"%(\+?)(\d{0,2})([df])")
 

@@ -13,10 +13,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ...lang.cmajor.description import Description, EndpointInfo
+from ...lang.cmajor.ir.numbers import to_float32
 from ...lang.cmajor.ir.types import BOOL, INTEGERS, Constant
 from .endpoints import Purpose, with_purpose
 from .numerals import formatted, shortest
-from .wire import to_float32
 
 MAX_RAMP_FRAMES = 2**31 - 1
 # Past this, float32 cannot tell neighbouring options apart.

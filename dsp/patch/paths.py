@@ -60,6 +60,6 @@ def _folded(name: str) -> str:
 def _tidy(path: Path) -> Path:
     """Without `..`, unless a symbolic link would then lead somewhere else."""
     tidy = os.path.normpath(path)
-    if ".." not in path.parts or "\0" in tidy:
+    if ".." not in path.parts or "\0" in str(path):
         return path
     return Path(tidy) if os.path.realpath(tidy) == os.path.realpath(path) else path

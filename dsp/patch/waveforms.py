@@ -18,7 +18,7 @@ def generate(shape: str, step: float, frames: int) -> Samples:
     wave = np.empty((frames * factor, 1), np.float32)
     level = 1.0
     for start in range(0, len(wave), _CHUNK):
-        phase = np.arange(start, min(start + _CHUNK, len(wave))) * step % 1.0
+        phase = np.arange(start, min(start + _CHUNK, len(wave)), dtype=np.float64) * step % 1.0
         if shape == "sine":
             chunk = np.sin(2 * np.pi * phase)
         elif shape == "saw":
@@ -32,7 +32,7 @@ def generate(shape: str, step: float, frames: int) -> Samples:
     return resampled(wave, frames)
 
 
-def _edge(phase: NDArray[np.float64], step: float) -> NDArray[np.float64]:
+def _edge(phase: NDArray[np.floating], step: float) -> NDArray[np.floating]:
     """The two-sample polyBLEP correction for a rise of 2 at phase 0."""
     after = -np.square(np.maximum(step - phase, 0) / step)
     before = np.square(np.maximum(step + phase - 1, 0) / step)

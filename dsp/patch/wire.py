@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import struct
+import sys
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from typing import Any
 
+from ...lang.cmajor.ir.layout import member_offsets, size_of
+from ...lang.cmajor.ir.numbers import to_float32
 from ...lang.cmajor.ir.types import (
     COMPLEXES,
     FLOAT32,
@@ -23,13 +25,10 @@ from ...lang.cmajor.ir.types import (
     part_type,
 )
 
+__all__ = ["SLICE", "code_of", "decode", "encode", "number_as", "size_of", "write"]
+
 _CODES = {Primitive.BOOL: "?", Primitive.INT64: "q", Primitive.FLOAT32: "f", Primitive.FLOAT64: "d"}
 SLICE = struct.Struct("Pi0P")
-
-
-def to_float32(number: float) -> float:
-    rounded: float = struct.unpack("f", struct.pack("f", number))[0]  # native packing overflows to inf
-    return rounded
 
 
 def code_of(type_: Type) -> str:
@@ -37,19 +36,6 @@ def code_of(type_: Type) -> str:
     if isinstance(type_, Array | Vector | Slice | Struct) or type_ in (*COMPLEXES, STRING, VOID):
         return ""
     return _CODES.get(type_, "i") if isinstance(type_, Primitive) else "i"
-
-
-def size_of(type_: Type) -> int:
-    return _shape(type_)[0]
-
-
-def member_offsets(type_: Struct) -> list[int]:
-    offsets, end = [], 0
-    for _, member in type_.members:
-        size, alignment = _shape(member)
-        offsets.append(_round_up(end, alignment))
-        end = offsets[-1] + size
-    return offsets
 
 
 def encode(type_: Type, value: Constant) -> bytes:
@@ -70,6 +56,9 @@ def write(
     elif isinstance(type_, Array | Vector):
         if code := code_of(type_.element):
             struct.pack_into(f"{type_.size}{code}", data, at, *value)
+        elif isinstance(type_, Vector):
+            parts = [item.real for item in value] + [item.imag for item in value]
+            struct.pack_into(f"{len(parts)}{_CODES[part_type(type_.element)]}", data, at, *parts)
         else:
             stride = size_of(type_.element)
             for index, item in enumerate(value):
@@ -89,6 +78,9 @@ def decode(type_: Type, data: bytes, strings: Mapping[int, str], at: int = 0) ->
     if isinstance(type_, Array | Vector):
         if code := code_of(type_.element):
             return struct.unpack_from(f"{type_.size}{code}", data, at)
+        if isinstance(type_, Vector):
+            parts = struct.unpack_from(f"{2 * type_.size}{_CODES[part_type(type_.element)]}", data, at)
+            return tuple(map(complex, parts[: type_.size], parts[type_.size :]))
         stride = size_of(type_.element)
         return tuple(decode(type_.element, data, strings, at + i * stride) for i in range(type_.size))
     if isinstance(type_, Struct):
@@ -108,36 +100,8 @@ def number_as(type_: Type, number: float) -> Constant:
         return bool(number)
     if code in "fd":
         wide = (
-            float(number)
-            if not abs(number) > 1.7976931348623157e308
-            else math.inf * (1 if number > 0 else -1)
+            float(number) if not abs(number) > sys.float_info.max else math.inf if number > 0 else -math.inf
         )
         return to_float32(wide) if type_ is FLOAT32 else wide
     limit: int = 2 ** (63 if code == "q" else 31)
     return 0 if number != number else int(max(-limit, min(number, limit - 1)))
-
-
-@lru_cache(maxsize=4096)
-def _shape(type_: Type) -> tuple[int, int]:
-    """Size and alignment."""
-    if isinstance(type_, Array | Vector):
-        size, alignment = _shape(type_.element)
-        return size * type_.size, alignment
-    if isinstance(type_, Struct):
-        if not type_.members:
-            return 1, 1  # C has no empty structs
-        alignment = max(_shape(member)[1] for _, member in type_.members)
-        return _round_up(member_offsets(type_)[-1] + size_of(type_.members[-1][1]), alignment), alignment
-    if isinstance(type_, Slice):
-        return SLICE.size, struct.calcsize("P")
-    if type_ in COMPLEXES:
-        part = size_of(part_type(type_))
-        return 2 * part, part
-    if type_ is VOID:
-        return 0, 1
-    size = struct.calcsize(code_of(type_) or "i")
-    return size, size
-
-
-def _round_up(offset: int, alignment: int) -> int:
-    return -(-offset // alignment) * alignment
