@@ -2,45 +2,41 @@
 
 from __future__ import annotations
 
-import shutil
-import tempfile
+from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 
 from .. import folders
 from ..failure import Failure
-from ..files import cause
+from ..files import cause, read_bytes, save_bytes
 
 
 def patch_of(name: str) -> Path:
-    own = _manifest(_own_folder(), name)
-    return own if own.is_file() else _manifest(_shipped_folder(), name)
+    with suppress(Failure):  # a read-only home has no copies, and must still play
+        if (own := _manifest(folders.data(), name)).is_file():
+            return own
+    return _manifest(_shipped(), name)
 
 
 def editable_patch_of(name: str) -> Path:
-    """The user's copy, which is made if there is none. Raises `Failure`."""
-    own = _manifest(_own_folder(), name)
-    if not own.is_file():
-        try:
-            _own_folder().mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=_own_folder()) as draft:
-                copy = shutil.copytree(
-                    _shipped_folder() / name, Path(draft, name), copy_function=shutil.copyfile
-                )
-                copy.chmod(0o755)
-                copy.rename(own.parent)
-        except OSError as error:
-            raise Failure(f"cannot copy the instrument to {own.parent}: {cause(error)}") from None
-    return own
+    """The user's copy. The instruments share a file, so all that are missing are copied. Raises `Failure`."""
+    source, target = _shipped() / "instruments", folders.data() / "instruments"
+    # Manifests go last, since one that exists is taken for a whole instrument.
+    files = sorted(source.rglob("*.cmajor*"), key=lambda file: file.suffix)
+    try:
+        for file in files:
+            copy = target / file.relative_to(source)
+            if not copy.exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                save_bytes(copy, read_bytes(file))
+    except OSError as error:
+        raise Failure(f"cannot copy the instruments to {target}: {cause(error)}") from None
+    return _manifest(folders.data(), name)
 
 
-def _manifest(folder: Path, name: str) -> Path:
-    return folder / name / f"{name}.cmajorpatch"
+def _manifest(root: Path, name: str) -> Path:
+    return root / "instruments" / name / f"{name}.cmajorpatch"
 
 
-def _own_folder() -> Path:
-    return folders.data() / "instruments"
-
-
-def _shipped_folder() -> Path:
-    return Path(str(resources.files("cmaj.examples"))) / "instruments"
+def _shipped() -> Path:
+    return Path(str(resources.files("cmaj.examples")))

@@ -49,14 +49,13 @@ def _free_channel(pitch: float, busy: Sequence[Tone]) -> Tone | None:
 class TunedMidi:
     """For a patch whose notes go through `std::midi::MPEConverter`."""
 
-    velocity: int = VELOCITY
     length_endpoint: int | None = None  # lets an envelope fit itself to the note
 
     def choose(self, pitch: float, busy: Sequence[Tone], by_rest: Sequence[int]) -> Tone | None:
         return _free_channel(pitch, busy) if abs(Tone(0, pitch).detune) <= 0.5 else None
 
     def start(self, tone: Tone, seconds: float) -> list[Event]:
-        events: list[Event] = [self._tuning(tone), bytes((NOTE_ON | tone.channel, tone.key, self.velocity))]
+        events: list[Event] = [self._tuning(tone), bytes((NOTE_ON | tone.channel, tone.key, VELOCITY))]
         if self.length_endpoint is not None:
             events.insert(0, Input(self.length_endpoint, True, 0, struct.pack("f", seconds)))
         return events
@@ -135,9 +134,7 @@ def voicing_for(description: Description) -> Voicing | None:
     """None for a patch that takes no notes."""
     takes_midi = bool(with_purpose(description, Purpose.MIDI_IN))
     if takes_midi and any(node.processor.endswith("std::midi::MPEConverter") for node in description.nodes):
-        length = _length_input(description)
-        # The built-in instruments reach RMT Compose's level at full velocity.
-        return TunedMidi(VELOCITY if length is None else 127, length)
+        return TunedMidi(_length_input(description))
     if on := _note_input(description, "NoteOn"):
         return NoteEvents(on, _note_input(description, "NoteOff"))
     return Mpe() if takes_midi else None

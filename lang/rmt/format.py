@@ -55,8 +55,8 @@ def module_json(module: Module) -> dict[str, Json]:
     return {"baseNote": entry_json(module.entries[BASE]), "notes": notes, **module.unknown}
 
 
-def module_text(module: Module, *, ascii_only: bool = False) -> str:
-    return json.dumps(module_json(module), indent=2, ensure_ascii=ascii_only) + "\n"
+def module_text(module: Module) -> str:
+    return json.dumps(module_json(module), indent=2, ensure_ascii=False) + "\n"
 
 
 def path_of(problem: Problem, document: Json) -> JsonPath:
