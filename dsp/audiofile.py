@@ -30,11 +30,12 @@ _FORMATS = {
 # Sizes in a WAV or AIFF header have 32 bits.
 _MAX_PLAIN_BYTES = 2**32 - 2**16
 # libsndfile's Vorbis encoder keeps a whole write on the stack.
-_FRAMES_PER_WRITE = 1 << 14
+_FRAMES_PER_CALL = 1 << 14
 
 
 class Reader:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, rate: int | None = None) -> None:
+        """With a `rate`, the file is read as if it had been recorded at that rate."""
         self._path = path
         if not path.is_file():
             files.read_bytes(path)  # raises with the reason
@@ -42,12 +43,27 @@ class Reader:
             self._file = soundfile.SoundFile(bytes(path))
         except (soundfile.SoundFileError, TypeError) as error:
             raise Failure(f"cannot read {path} as audio: {_cause(error)}") from None
-        self.rate: int = self._file.samplerate
+        self.rate: int = rate or self._file.samplerate
         self.channels: int = self._file.channels
-        self.frames: int = self._file.frames
+        self.frames: int = round(self._file.frames * self.rate / self._file.samplerate)
+        self._converted = np.zeros((0, self.channels), np.float32)
+        self._converter = None
+        if self.rate != self._file.samplerate:
+            import soxr
+
+            self._converter = soxr.ResampleStream(self._file.samplerate, self.rate, self.channels)
 
     def read(self, frames: int) -> Samples:
         """The next `frames` frames; silence after the end."""
+        if self._converter is None:
+            return self._decode(frames)
+        parts = [self._converted]
+        while sum(map(len, parts)) < frames:
+            parts.append(self._converter.resample_chunk(self._decode(_FRAMES_PER_CALL)))
+        samples, self._converted = np.split(np.concatenate(parts), [frames])
+        return samples
+
+    def _decode(self, frames: int) -> Samples:
         samples = np.zeros((frames, self.channels), np.float32)
         try:
             self._file.read(out=samples)
@@ -88,8 +104,8 @@ def writing(
         ):
 
             def append(samples: Samples) -> None:
-                for start in range(0, len(samples), _FRAMES_PER_WRITE):
-                    file.write(samples[start : start + _FRAMES_PER_WRITE])
+                for start in range(0, len(samples), _FRAMES_PER_CALL):
+                    file.write(samples[start : start + _FRAMES_PER_CALL])
 
             yield append
     except soundfile.SoundFileError as error:

@@ -41,6 +41,8 @@ _SANITIZING_FLAGS = (
     "-fsanitize=address,undefined,float-cast-overflow",
     "-fno-sanitize-recover=all",
 )
+# The least that a working compiler can build.
+PROBE = '#include "program.h"\n'
 _CANCEL_POLL_SECONDS = 0.01
 _BACKGROUND_NICENESS = 10
 _MAX_REPORTED_LINES = 6
@@ -176,7 +178,7 @@ def _first_working(cc: str, search_path: str) -> Toolchain | None:
         toolchain = Toolchain(name, "optimised", command, _system_flags(), ("-lm",))
         try:
             # A compiler may be on the PATH without its linker or C library.
-            toolchain.build('#include "program.h"\nint works (void) { return 1; }\n')
+            toolchain.build(PROBE)
         except CompilerRefusal:
             continue
         return toolchain

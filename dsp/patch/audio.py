@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 MAX_SAMPLES = 2**27
 MAX_RATE = 10**7
 MAX_WAVE_FRAMES = 10**8
+# The filter's length grows with the ratio. This takes 192 kHz down to 750 Hz.
+MAX_DOWNSAMPLING = 256
+# As measured on the reference, which uses a shorter filter for files than for waveforms.
+_ZERO_CROSSINGS = 10
 
 _SHAPES = {
     "sine": "sine",
@@ -65,7 +69,7 @@ class Recording:
             samples = reader.read(self.file_frames)
         if self.only_channel is not None:
             samples = samples[:, self.only_channel : self.only_channel + 1]
-        return resampled(samples, self.frames)
+        return resampled(samples, self.frames, _ZERO_CROSSINGS)
 
 
 def wave_of(annotation: Mapping[str, Constant]) -> Wave | None:
@@ -91,6 +95,10 @@ def recording_of(path: Path, annotation: Mapping[str, Constant]) -> Recording:
     frames = file_frames
     if annotation.get("resample"):
         wanted = _positive(annotation, "resample", MAX_RATE)
+        if wanted * MAX_DOWNSAMPLING < rate:
+            raise ExternalError(
+                f"'resample' can lower the rate of {path} by {MAX_DOWNSAMPLING} times at most"
+            )
         frames, rate = math.floor(frames * wanted / rate + 0.5), wanted
     if max(frames, file_frames) * channels > MAX_SAMPLES:
         raise ExternalError(f"{path} is too long: the limit is {MAX_SAMPLES:,} samples over all channels")

@@ -8,11 +8,12 @@ A malformed message changes nothing.
 from __future__ import annotations
 
 import contextlib
+from array import array
 from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol, TypeAlias
 
 from ...lang.cmajor.description import Description
-from ...lang.cmajor.ir.types import VOID
+from ...lang.cmajor.ir.types import VOID, lane_type
 from ...lang.diagnostics import Diagnostic
 from ...lang.jsontext import Json
 from . import endpoints, values, wire
@@ -233,12 +234,14 @@ class PatchHost:
         return {self._numbers[each.endpoint] for each in self._listeners if each.endpoint in self._numbers}
 
     def audio(self, endpoint: int, interleaved: bytes) -> None:
-        """The next float32 frames of an audio endpoint."""
+        """The next frames of an audio endpoint, in its own type."""
         assert self.description
         info = self.description.endpoints[endpoint]
         for listener in self._listeners:
             if listener.endpoint == info.name and (channels := endpoints.audio_channels(info)):
-                listener.hear(interleaved, channels)
+                listener.hear(
+                    array("f", array(wire.code_of(lane_type(info.types[0])), interleaved)), channels
+                )
 
     # Messages
 

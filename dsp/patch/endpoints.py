@@ -104,7 +104,7 @@ def endpoint_details(endpoint: EndpointInfo) -> Json:
         "annotation": {key: _annotation_json(value) for key, value in endpoint.annotation},
         "purpose": purpose(endpoint).value,
         "numAudioChannels": audio_channels(endpoint),
-        "source": f"{endpoint.location}:",
+        "source": f"{endpoint.location}:" if endpoint.location.file else "",
     }
     return json | {key: value for key, value in optional.items() if value}
 

@@ -50,32 +50,3 @@ def midi_inputs(description: Description, packed: int) -> list[Input]:
     """Every MIDI input gets every message."""
     data = struct.pack("i", packed & 0xFFFFFF)
     return [Input(number, True, 0, data) for number in with_purpose(description, Purpose.MIDI_IN)]
-
-
-def tempo_inputs(description: Description, bpm: float) -> list[Input]:
-    return _timeline(description, Purpose.TEMPO, {"bpm": bpm})
-
-
-def time_signature_inputs(description: Description, numerator: int, denominator: int) -> list[Input]:
-    return _timeline(
-        description, Purpose.TIME_SIGNATURE, {"numerator": numerator, "denominator": denominator}
-    )
-
-
-def transport_inputs(
-    description: Description, playing: bool, recording: bool = False, looping: bool = False
-) -> list[Input]:
-    return _timeline(description, Purpose.TRANSPORT_STATE, {"flags": playing + 2 * recording + 4 * looping})
-
-
-def position_inputs(
-    description: Description, frame: int, quarter_note: float, bar_start: float
-) -> list[Input]:
-    position = {"frameIndex": frame, "quarterNote": quarter_note, "barStartQuarterNote": bar_start}
-    return _timeline(description, Purpose.POSITION, position)
-
-
-def _timeline(description: Description, sort: Purpose, value: Json) -> list[Input]:
-    """Only the last input of each sort is served, as in the reference."""
-    numbers = [number for number in with_purpose(description, sort) if description.endpoints[number].is_input]
-    return [json_input(description, number, value) for number in numbers[-1:]]

@@ -30,11 +30,11 @@ class Listener:
     def tell(self, message: Json) -> None:
         self.client.deliver({"type": self.reply_type, "message": message})
 
-    def hear(self, interleaved: bytes, channels: int) -> None:
+    def hear(self, interleaved: array[float], channels: int) -> None:
         if channels != self._channels:  # a rebuild changed the endpoint
             self._channels = channels
             del self._pending[:]
-        self._pending.frombytes(interleaved)
+        self._pending += interleaved
         size = self.granularity * channels
         whole = len(self._pending) - len(self._pending) % size
         for start in range(0, whole, size):

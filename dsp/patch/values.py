@@ -22,6 +22,7 @@ from ...lang.cmajor.ir.types import (
     Struct,
     Type,
     Vector,
+    lane_type,
     part_type,
 )
 from ...lang.jsontext import Json
@@ -34,32 +35,31 @@ class Mismatch(ValueError):
 
 def to_json(type_: Type, value: Any, name_key: str = "") -> Json:
     """With a `name_key`, each object starts with its struct's name under that key."""
+    if parts := _complex_parts(type_):
+        halves = (
+            [tuple(z.real for z in value), tuple(z.imag for z in value)] if isinstance(value, tuple) else []
+        )
+        return to_json(parts, halves or (value.real, value.imag), name_key)
     if isinstance(type_, Array | Vector | Slice):
         return [to_json(type_.element, item, name_key) for item in value]
     if isinstance(type_, Struct):
         members = zip(type_.members, value, strict=True)
         named = {name_key: type_.short_name} if name_key else {}
         return named | {name: to_json(member, item, name_key) for (name, member), item in members}
-    if type_ in COMPLEXES:
-        return ({name_key: str(type_)} if name_key else {}) | {"real": value.real, "imag": value.imag}
     return None if type_ is VOID else value
 
 
 def from_json(type_: Type, value: Json) -> Constant:
     """As lenient as the reference: lists are cut or padded, and numbers, bools and numerals mix."""
+    if parts := _complex_parts(type_):
+        halves: Any = from_json(parts, value if isinstance(value, dict) else {"real": value, "imag": 0})
+        return tuple(map(complex, *halves)) if isinstance(type_, Vector) else complex(*halves)
     if isinstance(type_, Array | Vector):
         items = value if isinstance(value, list | tuple) else [value]
         given = tuple(from_json(type_.element, item) for item in items[: type_.size])
         return given + (zero(type_.element),) * (type_.size - len(given))
     if isinstance(type_, Struct):
         return tuple(from_json(member, _member(value, name, type_)) for name, member in type_.members)
-    if type_ in COMPLEXES:
-        parts = (
-            [_member(value, n, type_) for n in ("real", "imag")] if isinstance(value, dict) else [value, 0]
-        )
-        real, imag = (wire.number_as(part_type(type_), _number(part, type_)) for part in parts)
-        assert isinstance(real, float) and isinstance(imag, float)
-        return complex(real, imag)
     if type_ is VOID:
         return ()
     if not wire.code_of(type_):
@@ -103,6 +103,7 @@ def zero(type_: Type) -> Constant:
 
 
 def describe_type(type_: Type) -> Json:
+    type_ = _complex_parts(type_) or type_
     if isinstance(type_, Array | Vector | Slice):
         size = 0 if isinstance(type_, Slice) else type_.size
         sort = "vector" if isinstance(type_, Vector) else "array"
@@ -110,10 +111,16 @@ def describe_type(type_: Type) -> Json:
     if isinstance(type_, Struct):
         members = {name: describe_type(member) for name, member in type_.members}
         return {"type": "object", "class": type_.short_name, "members": members}
-    if type_ in COMPLEXES:
-        part = describe_type(part_type(type_))
-        return {"type": "object", "class": str(type_), "members": {"real": part, "imag": part}}
     return {"type": str(type_ if isinstance(type_, Primitive) else INT32)}
+
+
+def _complex_parts(type_: Type) -> Struct | None:
+    """The object that stands for a complex number, or a vector of them."""
+    if lane_type(type_) not in COMPLEXES:
+        return None
+    part = part_type(lane_type(type_))
+    half = Vector(part, type_.size) if isinstance(type_, Vector) else part
+    return Struct(str(lane_type(type_)), (("real", half), ("imag", half)))
 
 
 def _fit(type_: Type, value: Json) -> int:

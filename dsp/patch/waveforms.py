@@ -9,6 +9,7 @@ from ..audiofile import Samples
 from .resampling import resampled
 
 _CHUNK = 1 << 16
+_ZERO_CROSSINGS = 50
 
 
 def generate(shape: str, step: float, frames: int) -> Samples:
@@ -29,7 +30,7 @@ def generate(shape: str, step: float, frames: int) -> Samples:
             chunk = level + np.cumsum(4 * step * chunk)
             level = chunk[-1]
         wave[start : start + len(chunk), 0] = chunk
-    return resampled(wave, frames)
+    return resampled(wave, frames, _ZERO_CROSSINGS)
 
 
 def _edge(phase: NDArray[np.floating], step: float) -> NDArray[np.floating]:

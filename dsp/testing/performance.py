@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import time
-from contextlib import closing
 
 from ..build import toolchain
+from ..engine.engine import Engine
+from ..engine.instance import Instance
+from ..engine.program import Program
 from ..patch.endpoints import channel_count
 from .trial import Built, Trial
 
@@ -24,11 +26,9 @@ def performance_test(trial: Trial) -> None:
 
 
 def _seconds(trial: Trial, built: Built, block_size: int) -> float:
-    from ..engine.engine import Engine, Instance, Program
-
     rate, frames = trial.options.frequency, trial.options.frames
     outputs = max(1, channel_count(built.description, inputs=False))
-    with closing(Engine(rate, inputs=0, outputs=outputs, block_size=block_size)) as engine:
+    with Engine(round(rate), 0, outputs, block_size) as engine:
         program = Program(built.library, built.description, built.externals)
         engine.start(0, Instance(program, rate, trial.session_id))
         seconds = 0.0

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from cmaj.dsp.patch.connection import PatchHost
-from cmaj.dsp.patch.inputs import Input, tempo_inputs
+from cmaj.dsp.patch.inputs import Input
 from cmaj.dsp.patch.manifest import read_manifest
 from cmaj.lang.cmajor.ir.types import FLOAT32, INT32, Struct, Vector
 from cmaj.lang.diagnostics import Diagnostic
@@ -136,12 +136,6 @@ def test_a_failed_build_keeps_the_details_of_the_one_that_plays(rig):
     rig.host.report([Diagnostic("error", "oops")])
     status = rig.say("req_status")[-1]
     assert status["error"] == "error: oops" and status["details"]["inputs"][0]["endpointID"] == "gain"
-
-
-def test_only_the_last_timeline_input_of_a_sort_is_served():
-    tempo = Struct("std::timeline::Tempo", (("bpm", FLOAT32),))
-    sent = tempo_inputs(description(endpoint("a", tempo), endpoint("b", tempo)), 90)
-    assert sent == [Input(1, True, 0, struct.pack("f", 90))]
 
 
 def test_malformed_messages_leave_every_parameter_in_range(rig):
