@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -29,6 +31,8 @@ _FORMATS = {
 }
 # Sizes in a WAV or AIFF header have 32 bits.
 _MAX_PLAIN_BYTES = 2**32 - 2**16
+# What libsndfile reports for a stream that was never finished.
+_UNKNOWN_LENGTH = 2**62
 # libsndfile's Vorbis encoder keeps a whole write on the stack.
 _FRAMES_PER_CALL = 1 << 14
 
@@ -37,12 +41,17 @@ class Reader:
     def __init__(self, path: Path, rate: int | None = None) -> None:
         """With a `rate`, the file is read as if it had been recorded at that rate."""
         self._path = path
-        if not path.is_file():
+        if not os.path.isfile(path):
             files.read_bytes(path)  # raises with the reason
         try:
             self._file = soundfile.SoundFile(bytes(path))
         except (soundfile.SoundFileError, TypeError) as error:
             raise Failure(f"cannot read {path} as audio: {_cause(error)}") from None
+        if self._file.frames >= _UNKNOWN_LENGTH:
+            self._file.close()
+            raise Failure(
+                f"cannot read {path} as audio: it does not say how long it is, and may be cut short"
+            )
         self.rate: int = rate or self._file.samplerate
         self.channels: int = self._file.channels
         self.frames: int = round(self._file.frames * self.rate / self._file.samplerate)
@@ -97,21 +106,23 @@ def writing(
         if container == "AIFF":
             raise Failure(f"cannot write {path}: an AIFF file ends at 4 GB, so use .wav or .flac")
         container = "RF64"
-    try:
-        with (
-            files.replacing(path) as draft,
-            soundfile.SoundFile(bytes(draft), "w", rate, channels, encoding, format=container) as file,
-        ):
+    with files.replacing(path) as draft:
+        try:
+            with soundfile.SoundFile(bytes(draft), "w", rate, channels, encoding, format=container) as file:
+                yield partial(_append, file)
+        except soundfile.SoundFileError as error:
+            if draft != path:
+                # libsndfile calls a full disk just a "system error". Writing again gets the real reason.
+                with draft.open("ab") as probe:
+                    probe.write(bytes(_FRAMES_PER_CALL))
+            raise Failure(f"cannot write {path}: {_cause(error)}") from None
 
-            def append(samples: Samples) -> None:
-                for start in range(0, len(samples), _FRAMES_PER_CALL):
-                    file.write(samples[start : start + _FRAMES_PER_CALL])
 
-            yield append
-    except soundfile.SoundFileError as error:
-        raise Failure(f"cannot write {path}: {_cause(error)}") from None
+def _append(file: soundfile.SoundFile, samples: Samples) -> None:
+    for start in range(0, len(samples), _FRAMES_PER_CALL):
+        file.write(samples[start : start + _FRAMES_PER_CALL])
 
 
 def _cause(error: Exception) -> str:
-    text = str(getattr(error, "error_string", error)).rstrip(".")
+    text = str(getattr(error, "error_string", error)).removeprefix("Error : ").rstrip(".")
     return text[:1].lower() + text[1:]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import re
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 
 from .failure import Failure
-from .files import cause, read_json, read_text
+from .files import cause, read_bytes, read_json, read_text
 
 
 class Kind(Enum):
@@ -39,7 +40,7 @@ _TELLTALE_KEYS = {
 
 def identify(path: Path) -> Found:
     """What `path` is. A folder stands for the one patch in it. Raises `Failure`."""
-    if path.is_dir():
+    if os.path.isdir(path):
         patches = [found for found in contents(path) if found.is_cmajor]
         if len(patches) == 1:
             return patches[0]
@@ -47,8 +48,8 @@ def identify(path: Path) -> Found:
             raise Failure(f"{path} holds no .cmajorpatch or .cmajor file")
         names = ", ".join(found.path.name for found in patches)
         raise Failure(f"{path} holds several patches, so name one of them: {names}")
-    if not path.exists():
-        raise Failure(f"cannot read {path}: no such file or directory")
+    if not os.path.isfile(path):
+        read_bytes(path)  # raises with the reason
     kind = _kind_of_file(path)
     if kind is None:
         if path.suffix.lower() == ".json":

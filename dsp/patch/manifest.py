@@ -68,9 +68,9 @@ class ManifestFailure(Failure):
 def read_manifest(path: Path, overrides: Overrides | None = None) -> Manifest:
     """`path` is a manifest, a source file, or a folder with one patch in it. Raises `Failure`."""
     overrides = overrides or {}
-    if path.is_dir():
+    if os.path.isdir(path):
         path = filekinds.identify(path).path
-    if path.is_dir():
+    if os.path.isdir(path):
         sources = [p for p in sorted(path.iterdir()) if p.suffix.lower() == ".cmajor" and p.name[0] != "."]
         return _made_up(path, path, sources)
     if path.suffix.lower() == ".cmajor":

@@ -9,11 +9,13 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
 
 from ...dsp.failure import Failure
+from ...lang.diagnostics import Diagnostic, printable
 from .terminal import UsageError, report
 
 COMMANDS = {
@@ -35,6 +37,8 @@ _BROKEN_PIPE = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names are not always in the terminal's encoding
     if words[:1] == ["help"]:
         words = [*words[1:2], "--help"]
     if words[:1] in (["--version"], ["version"]):
@@ -45,6 +49,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser = argparse.ArgumentParser(f"cmaj-tui {name}", description=COMMANDS[name], allow_abbrev=False)
     else:
         name, parser = "instrument", _instrument_parser()
+        if words and (meant := _misspelt_command(words[0])):
+            parser.error(printable(f"'{words[0]}' is neither a command nor a file; did you mean '{meant}'?"))
     command = importlib.import_module(f".{name}", __package__)
     command.configure(parser)
     try:
@@ -62,12 +68,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python flushes standard output once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
+    except OSError as error:
+        report([Diagnostic("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))])
+        return 1
 
 
 def version() -> str:
     from importlib import metadata
 
     return metadata.version("cmaj-tui")
+
+
+def _misspelt_command(word: str) -> str:
+    if not word.isalpha() or os.path.lexists(word):
+        return ""
+    from difflib import get_close_matches
+
+    return next(iter(get_close_matches(word, COMMANDS, 1)), "")
 
 
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:

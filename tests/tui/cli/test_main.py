@@ -34,6 +34,11 @@ def test_bad_usage_exits_with_2(words):
     assert code == 2 and "usage:" in err
 
 
+def test_a_misspelt_command_gets_a_suggestion():
+    code, _, err = cmaj_tui("rendr", "x")
+    assert code == 2 and "did you mean 'render'?" in err
+
+
 def test_a_failed_job_exits_with_1_and_keeps_escapes_out_of_the_terminal():
     code, _, err = cmaj_tui("check", "\x1b[2J.cmajor")
     assert code == 1 and "no such file" in err and "\x1b" not in err
