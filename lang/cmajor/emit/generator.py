@@ -1,0 +1,66 @@
+"""A checked program to one C file and its description."""
+
+from __future__ import annotations
+
+from ..description import Description, Generated, NativeInfo, Tier
+from ..ir.program import External, Program
+from ..lower.functions import Functions
+from ..lower.processors import Processors
+from ..source import Span
+from .definition import in_order
+from .describe import describe_endpoints, describe_nodes
+from .entry import entry_points
+from .library import Library
+from .process import frame_by_frame
+from .state import build_state
+
+
+class Generator:
+    """Keep one alive between builds: it redoes only the functions and processors that are new."""
+
+    def __init__(self) -> None:
+        functions = Functions()
+        processors = Processors(functions)
+        self._libraries: dict[Tier, Library] = {
+            "quick": Library(functions, processors, uses_simd=False),
+            "optimised": Library(functions, processors, uses_simd=True),
+        }
+
+    def generate(self, program: Program, tier: Tier) -> Generated:
+        library, main = self._libraries[tier], program.main
+        library.begin(program.globals, program.externals, main.span)
+        state = build_state(library, program)
+        definitions = in_order([state.struct, *entry_points(library, state), frame_by_frame(library, state)])
+
+        externals: list[External] = []
+        natives: list[NativeInfo] = []
+        strings: list[tuple[int, str]] = []
+        loops: list[Span] = []
+        numbers: list[str] = []
+        for each in definitions:
+            if isinstance(each.subject, External):
+                numbers.append(f"enum {{ {each.name} = {len(externals)} }};\n")
+                externals.append(each.subject)
+            elif isinstance(each.subject, NativeInfo):
+                numbers.append(f"enum {{ {each.name} = {len(natives)} }};\n")
+                natives.append(each.subject)
+            elif each.subject is not None:
+                strings.append((int(each.name), each.subject))
+            elif each.loops:
+                numbers.append(f"enum {{ {each.name}_loops = {len(loops)} }};\n")
+                loops += each.loops
+
+        pieces = ['#include "language/prelude.h"\n', "".join(numbers), *(each.text for each in definitions)]
+        description = Description(
+            main_processor=main.name,
+            location=main.span.locate(),
+            latency=main.latency,
+            endpoints=describe_endpoints(main),
+            layout=state.layout,
+            nodes=tuple(describe_nodes(main)),
+            externals=tuple(externals),
+            natives=tuple(natives),
+            strings=tuple(strings),
+            loops=tuple(span.locate() for span in loops),
+        )
+        return Generated("\n".join(filter(None, pieces)), description)

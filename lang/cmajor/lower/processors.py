@@ -1,0 +1,100 @@
+"""Lowers each processor or graph once, and remembers the result for as long as it exists."""
+
+from __future__ import annotations
+
+from functools import partial
+from weakref import WeakKeyDictionary
+
+from ..ir import code as ir
+from ..ir.code import Statement
+from ..ir.program import Endpoint, Node, Processor
+from ..ir.types import VOID
+from ..ir.walk import descendants
+from .build import for_each, load, method
+from .functions import Functions
+from .graph import wire_up
+from .resume import frame_of
+from .unit import Field, Unit
+
+
+class Processors:
+    def __init__(self, functions: Functions) -> None:
+        self._functions = functions
+        self._units: WeakKeyDictionary[Processor, Unit] = WeakKeyDictionary()
+
+    def lower(self, processor: Processor) -> Unit:
+        unit = self._units.get(processor)
+        if unit is None:
+            unit = self._units[processor] = self._lower(processor)
+        return unit
+
+    def _lower(self, processor: Processor) -> Unit:
+        unit = Unit(
+            name=processor.name,
+            is_graph=processor.is_graph,
+            uses_id=processor.uses_id,
+            endpoints=processor.endpoints,
+            fields=tuple(
+                Field(each, each.name, "constant" if each.is_const else "variable")
+                for each in processor.state
+            ),
+            nodes=processor.nodes,
+            start=method("start", processor.name, processor.span, (), _start_up(processor)),
+            frame=None,
+            handlers=processor.handlers,
+            reset=processor.reset,
+            held_ports=self._held_ports(processor),
+        )
+        if processor.is_graph:
+            wire_up(processor, unit)
+        elif processor.main:
+            frame = frame_of(self._functions.lower(processor.main), processor.span)
+            body = [*_silence(processor), frame.body]
+            unit.frame = method("main", processor.name, processor.main.span, (), body)
+            unit.fields += frame.fields
+            unit.resumption = frame.resumption
+            unit.temporaries = frame.temporaries
+        return unit
+
+    def _held_ports(self, processor: Processor) -> frozenset[tuple[Node, Endpoint]]:
+        if not processor.is_graph:
+            return frozenset(
+                (node, endpoint) for node in processor.nodes for endpoint in node.processor.endpoints
+            )
+        held: set[tuple[Node, Endpoint]] = set()
+        pending = [handler.function for handler in processor.handlers]
+        for function in pending:
+            body, effects = self._functions.lower(function)
+            pending += [each for each in effects.callees if each.in_processor and each not in pending]
+            ports = (each.port for each in descendants(body) if isinstance(each, ir.Write))
+            held.update((port.node, port.endpoint) for port in ports if port.node)
+        return frozenset(held)
+
+
+def _start_up(processor: Processor) -> list[Statement]:
+    statements: list[Statement] = [
+        ir.Assign(load(variable), variable.initial, processor.span)
+        for variable in processor.state
+        if variable.initial and not isinstance(variable.initial, ir.Zero)
+    ]
+    if processor.init:
+        statements.append(ir.Evaluate(ir.Call(VOID, processor.init, (), processor.init.span)))
+    return statements
+
+
+def _silence(processor: Processor) -> list[Statement]:
+    def clear(endpoint: Endpoint, index: ir.Expr | None) -> list[Statement]:
+        type_ = endpoint.types[0]
+        return [
+            ir.Assign(ir.Read(type_, ir.Port(endpoint, index), endpoint.span), ir.Zero(type_), endpoint.span)
+        ]
+
+    statements: list[Statement] = []
+    for endpoint in processor.endpoints:
+        if endpoint.kind != "stream" or endpoint.is_input:
+            continue
+        if endpoint.size:
+            statements.append(for_each(endpoint.size, endpoint.span, partial(clear, endpoint)))
+        else:
+            statements += clear(endpoint, None)
+    return statements
