@@ -13,14 +13,13 @@ class Stage(IntEnum):
     """Problems are listed in this order, since an earlier kind often causes a later one."""
 
     SYNTAX = 0
-    PLACEMENT = 1
-    MAIN = 2
-    INTERFACE = 3
-    DUPLICATES = 4
-    NAMES = 5
-    TYPES = 6
-    STRUCTURE = 7
-    USAGE = 8
+    DUPLICATES = 1
+    INTERFACE = 2
+    NAMES = 3
+    TYPES = 4
+    STRUCTURE = 5
+    USAGE = 6
+    MAIN = 7
 
 
 @dataclass(frozen=True, slots=True)

@@ -28,11 +28,13 @@ class Externals:
     `check` is asked about every external. It says whether the host has a value, from its own table
     or from a waveform annotation, and raises `ExternalError` if that value cannot take the type.
     `constant` is asked only for values that are compiled in: small ones without slices, and those
-    that the program needs as constants.
+    that the program needs as constants. `has_native` is asked about each `external` function, by
+    its qualified name.
     """
 
     check: Callable[[External], bool]
     constant: Callable[[External], Constant]
+    has_native: Callable[[str], bool] = lambda _: False
 
 
 def _no_constant(external: External) -> Constant:

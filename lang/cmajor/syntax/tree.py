@@ -444,8 +444,8 @@ Member: TypeAlias = (
 )
 
 
-def first_span(expr: Expr) -> Span:
-    """The span of an expression's first token."""
+def first_operand(expr: Expr) -> Expr:
+    """The part that an expression starts with."""
     while True:
         if isinstance(expr, Dot | Sized | Subscript | ReferenceType | Qualified) and expr.base:
             expr = expr.base
@@ -454,7 +454,11 @@ def first_span(expr: Expr) -> Span:
         elif isinstance(expr, Binary):
             expr = expr.left
         else:
-            return expr.span
+            return expr
+
+
+def first_span(expr: Expr) -> Span:
+    return first_operand(expr).span
 
 
 def without_brackets(expr: Expr) -> Expr:

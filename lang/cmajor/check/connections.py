@@ -1,0 +1,182 @@
+"""Checks a graph's connection statements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..ir import code as ir
+from ..ir.program import Connection, Endpoint, Resampling, Terminal
+from ..ir.types import INT32, Array, Type
+from ..limits import MAX_DELAY
+from ..problems import CompileError
+from ..source import Span
+from ..syntax import tree
+from . import conversions, endpoints, expressions, folding, nodes, ports
+from .meanings import EndpointRef, Meaning, NodeRef, Value
+from .scope import Module, Scope, Template
+
+
+def work_out_all(module: Module) -> list[Connection]:
+    """In the order that events fan out: hoists, plain connections, then the links of chains."""
+    wiring = module.wiring
+    assert wiring
+    endpoints.all_of(module)
+    nodes.declared(module)
+    scope = Scope(module.template.world, module, module.unit, wiring.connection_effects)
+    plain: list[Connection] = []
+    chained: list[Connection] = []
+    for chain in _active_chains(scope, module.template.members):
+        with module.unit.recovering():
+            (plain if len(chain.links) == 1 else chained).extend(_chain(scope, chain))
+    return plain + chained
+
+
+def _active_chains(scope: Scope, members: Iterable[tree.Member]) -> list[tree.Chain]:
+    chains = []
+    for member in members:
+        if isinstance(member, tree.Chain):
+            chains.append(member)
+        elif isinstance(member, tree.ConnectionIf):
+            with scope.unit.recovering():
+                is_true = expressions.constant_condition(
+                    scope, member.condition, "the condition of a connection"
+                )
+                chains += _active_chains(scope, member.then if is_true else member.otherwise)
+    return chains
+
+
+def _chain(scope: Scope, chain: tree.Chain) -> list[Connection]:
+    found = []
+    sources = [(_end(scope, node), node) for node in chain.sources]
+    for link in chain.links:
+        delay = expressions.size(scope, link.delay, "the length of a delay", MAX_DELAY) if link.delay else 0
+        targets = [(_end(scope, node), node) for node in link.targets]
+        if link is not chain.links[-1] and not isinstance(targets[0][0], NodeRef):
+            raise CompileError(
+                link.targets[0].span, "the middle of a chain must be a node, with no endpoint named"
+            )
+        for source, source_node in sources:
+            for target, target_node in targets:
+                start, end = _source(scope, source, source_node), _target(target, target_node)
+                found += _join(scope, start, end, delay, chain.resampling, link.span)
+        sources = targets
+    return found
+
+
+def _end(scope: Scope, node: tree.Expr) -> Meaning:
+    meaning = expressions.evaluate(scope, node)
+    if isinstance(meaning, Module | Template) and not meaning.is_namespace:
+        return nodes.implicit(scope, meaning, node)
+    return meaning
+
+
+def _only_endpoint(on: NodeRef, is_input: bool, span: Span) -> EndpointRef:
+    found = [each for each in endpoints.all_of(on.module) if each.is_input == is_input]
+    if len(found) != 1:
+        hint = f"name one of them: {', '.join(each.name for each in found[:8])}" if found else ""
+        raise CompileError(
+            span, f"'{on.node.name}' has {len(found)} {'inputs' if is_input else 'outputs'}", hint
+        )
+    return EndpointRef(found[0], on=on)
+
+
+def _source(scope: Scope, meaning: Meaning, node: tree.Expr) -> EndpointRef | Value:
+    if isinstance(meaning, NodeRef):
+        return _only_endpoint(meaning, False, node.span)
+    if not isinstance(meaning, EndpointRef):
+        return expressions.as_value(scope, meaning, node)
+    if not meaning.is_readable:
+        raise CompileError(
+            node.span, f"'{meaning}' receives data here, so it cannot be a connection's source"
+        )
+    return meaning
+
+
+def _target(meaning: Meaning, node: tree.Expr) -> EndpointRef:
+    if isinstance(meaning, NodeRef):
+        return _only_endpoint(meaning, True, node.span)
+    if not isinstance(meaning, EndpointRef):
+        raise CompileError(node.span, f"a connection cannot end at {expressions.describe(meaning)}")
+    if meaning.is_readable:
+        raise CompileError(
+            node.span, f"'{meaning}' gives out data here, so it cannot be a connection's destination"
+        )
+    return meaning
+
+
+def _terminal(ref: EndpointRef, span: Span) -> Terminal:
+    def fixed(index: ir.Expr | None) -> int | None:
+        if index is None:
+            return None
+        if not isinstance(index, ir.Const) or not isinstance(index.value, int):
+            raise CompileError(span, f"an index on '{ref}' must be a constant in this connection")
+        return index.value
+
+    return Terminal(ref.endpoint, fixed(ref.index), ref.on and ref.on.node, fixed(ref.on and ref.on.index))
+
+
+def _has_moving_index(ref: EndpointRef) -> bool:
+    return any(index and not isinstance(index, ir.Const) for index in (ref.index, ref.on and ref.on.index))
+
+
+def _join(
+    scope: Scope,
+    source: EndpointRef | Value,
+    target: EndpointRef,
+    delay: int,
+    policy: Resampling | None,
+    span: Span,
+) -> list[Connection]:
+    end, slots = _terminal(target, span), ports.element_count(target, span)
+    if isinstance(source, EndpointRef):
+        count = ports.element_count(source, span)
+        is_gathered = (
+            count and not slots and target.endpoint.types == (Array(source.endpoint.types[0], count),)
+        )
+        if source.endpoint.kind == "event" or not (is_gathered or _has_moving_index(source)):
+            _check_endpoints(scope, source, target, span)
+            _check_counts(count, slots, span)
+            return [Connection(_terminal(source, span), end, delay, policy, span)]
+        source = ports.read(scope, source, span)
+    if target.endpoint.kind == "event":
+        raise CompileError(span, f"'{target}' takes events, and an expression sends none")
+    wanted, expr = target.endpoint.types[0], source.expr
+    if conversions.same_type(expr.type, wanted):
+        return [Connection(conversions.convert(expr, wanted), end, delay, policy, span)]
+    if not isinstance(expr.type, Array) or not conversions.same_type(expr.type.element, wanted):
+        raise _different_types("this expression", (expr.type,), target, span)
+    _check_counts(expr.type.size, slots, span)
+    parts = [folding.index(expr, ir.Const(INT32, i), expr.type.element) for i in range(expr.type.size)]
+    ends = end.elements()
+    return [
+        Connection(
+            conversions.convert(parts[i % len(parts)], wanted), ends[i % len(ends)], delay, policy, span
+        )
+        for i in range(max(len(parts), len(ends)))
+    ]
+
+
+def _check_counts(sources: int | None, targets: int | None, span: Span) -> None:
+    if len({sources or 1, targets or 1} - {1}) > 1:
+        raise CompileError(span, f"an array of {sources} cannot be connected to an array of {targets}")
+
+
+def _check_endpoints(scope: Scope, source: EndpointRef, target: EndpointRef, span: Span) -> None:
+    start, end = source.endpoint, target.endpoint
+    if start.kind != end.kind and (start.kind, end.kind) != ("value", "stream"):
+        raise CompileError(span, f"the {start.kind} '{source}' cannot feed the {end.kind} '{target}'")
+    if scope.module.wiring and end is scope.module.wiring.console:
+        add_types(end, start)
+    if not any(conversions.same_type(first, second) for first in start.types for second in end.types):
+        raise _different_types(f"'{source}'", start.types, target, span)
+
+
+def add_types(console: Endpoint, source: Endpoint) -> None:
+    console.types += tuple(type_ for type_ in source.types if type_ not in console.types)
+
+
+def _different_types(source: str, types: Iterable[Type], target: EndpointRef, span: Span) -> CompileError:
+    given, wanted = (", ".join(map(str, each)) for each in (types, target.endpoint.types))
+    return CompileError(
+        span, f"{source} gives {given}, but '{target}' takes {wanted}", "connections never convert"
+    )

@@ -1,0 +1,100 @@
+"""Where `advance()` and endpoints may be used, which depends on what can call the code."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..ir.types import contains_slice
+from ..problems import CompileError, Stage
+from ..source import Span
+from . import reach
+from .scope import Effects, EndpointUse, Module, Routine
+
+_IN_HANDLER: dict[EndpointUse, str] = {
+    "stream": "an event handler cannot use a stream",
+    "value read": "an event handler cannot read a value endpoint",
+}
+_AT_START_UP: dict[EndpointUse, str] = {
+    "stream": "a stream cannot be used at start-up",
+    "value read": "a value endpoint cannot be read at start-up",
+    "event write": "events cannot be sent at start-up",
+}
+
+
+def advances(effects: Effects) -> bool:
+    return any(each.advances for each in reach.effects_from([effects]))
+
+
+def _refuse(span: Span, message: str, hint: str = "") -> CompileError:
+    return CompileError(span, message, hint, Stage.USAGE)
+
+
+def check_processor(
+    module: Module, main: Routine | None, init: Routine | None, initialisers: Sequence[Effects]
+) -> None:
+    wiring = module.wiring
+    assert wiring
+    if main and not advances(main.effects):
+        raise _refuse(main.declaration.span, "main() must call advance()", "it ends each frame")
+    start_up = [*initialisers, *([init.effects] if init else [])]
+    handlers = [handler.effects for handler in wiring.handlers]
+    from_main = set(reach.effects_from([main.effects] if main else []))
+    from_others = set(
+        reach.effects_from(each for each in wiring.entries if not main or each is not main.effects)
+    )
+    routines = routines_of(module)
+    for routine in routines:
+        effects = routine.effects
+        if effects.advances and (effects not in from_main or effects in from_others):
+            raise _refuse(
+                effects.advances[0],
+                "advance() can only be in main(), or in a function that only main() calls",
+            )
+        if any(contains_slice(parameter.type) for parameter in routine.parameters) and advances(effects):
+            index = next(
+                i for i, parameter in enumerate(routine.parameters) if contains_slice(parameter.type)
+            )
+            raise _refuse(
+                routine.declaration.parameters[index].span, "a function that advances cannot take a slice"
+            )
+    for entries, rules in ((start_up, _AT_START_UP), (handlers, _IN_HANDLER)):
+        for effects in entries:
+            _check_entry(effects, rules)
+    for routine in routines:
+        streams = [span for use, span in routine.effects.endpoint_uses if use == "stream"]
+        if streams and routine.effects not in from_main:
+            raise _refuse(
+                streams[0], "a stream can only be used in main(), or in a function that main() calls"
+            )
+
+
+def routines_of(module: Module) -> list[Routine]:
+    instances = [
+        instance
+        for overloads in module.functions.values()
+        for symbol in overloads.functions
+        for instance in symbol.instances.values()
+        if isinstance(instance, Routine) and instance.is_wanted
+    ]
+    return [*module.unit.routines, *instances]
+
+
+def _check_entry(entry: Effects, rules: dict[EndpointUse, str]) -> None:
+    """Blames the use itself, or else the call that leads to it."""
+    for use, span in entry.endpoint_uses:
+        if use in rules:
+            raise _refuse(span, rules[use])
+    for routine, call in entry.calls:
+        for effects in reach.effects_from([routine.effects]):
+            for use, _ in effects.endpoint_uses:
+                if use in rules:
+                    raise _refuse(call.span, f"{rules[use]}, and '{routine.function.name}' does")
+
+
+def check_routine(routine: Routine) -> None:
+    effects = routine.effects
+    if effects.advances and not routine.function.in_processor:
+        raise _refuse(effects.advances[0], "advance() can only be called inside a processor")
+    for span, called in effects.closed_loops:
+        if not any(advances(each.effects) for each in called):
+            raise _refuse(span, "this loop never ends", "it needs an advance(), a break or a return")
