@@ -84,7 +84,7 @@ def build_patch(
 ) -> BuiltPatch:
     """With no `tier`, the fastest that this machine has. Raises `Failure`."""
     tools = toolchain.for_tier(tier) if tier else toolchain.best()
-    compiler = PatchCompiler()
+    compiler = PatchCompiler(natives or ())
     checked = compiler.check_manifest(manifest, Settings(rate, max(rate, Settings().max_frequency)))
     generated = compiler.generate(checked, tools.tier)
     cached = tools.cached(generated.c_source)
@@ -131,6 +131,10 @@ class Renderer:
         self.host.adopt(patch.manifest, patch.description, patch.rate, patch.warnings)
         for input_ in self.host.inputs_for(patch.description):
             self.send(input_)
+        if patch.manifest.worker:
+            from .worker.offline import OfflineWorker
+
+            self.scripts.append(OfflineWorker(self.host, self._session_id))
 
     def at(self, frame: int, action: Callable[[], None]) -> None:
         """Runs `action`, a call on `host`, so that whatever it sends takes effect at `frame`."""

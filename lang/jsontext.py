@@ -6,11 +6,13 @@ parser runs when that one objects, or when somebody asks where a value stands.
 
 from __future__ import annotations
 
+import contextlib
 import json
 import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any, NoReturn, TypeAlias
 
 from .diagnostics import Diagnostic, Location
@@ -56,14 +58,10 @@ class Document:
 
 def parse(text: str, file: str = "") -> Document:
     """Raises `JsonError`. `text` has `\\n` line ends, as `textfile.decode` gives."""
-    try:
-        value = json.loads(
-            text, object_pairs_hook=_unique, parse_float=_finite, parse_constant=_finite, parse_int=_integer
-        )
-        if not _too_deep(value) and not _SURROGATE_ESCAPE.search(text):
-            return Document(file, text, value)
-    except (ValueError, RecursionError):
-        pass
+    # The standard parser recurses in C, so it must not meet deep nesting.
+    if _depth(text) <= MAX_DEPTH and not _SURROGATE_ESCAPE.search(text):
+        with contextlib.suppress(ValueError):
+            return Document(file, text, _STRICT.decode(text))
     parser = _Parser(text, file)
     value = parser.document()
     return Document(file, text, value, tuple(parser.warnings.values()))
@@ -89,19 +87,15 @@ def _integer(text: str) -> int:
     return int(text)
 
 
-def _too_deep(value: Json) -> bool:
-    level = [value]
-    for _ in range(MAX_DEPTH):
-        level = [
-            child
-            for parent in level
-            if isinstance(parent, dict | list)
-            for child in (parent.values() if isinstance(parent, dict) else parent)
-            if isinstance(child, dict | list)
-        ]
-        if not level:
-            return False
-    return True
+_STRICT = json.JSONDecoder(
+    object_pairs_hook=_unique, parse_float=_finite, parse_constant=_finite, parse_int=_integer
+)
+_NEXT_BRACKET = re.compile(r"""(?:[^][{}"]++|"(?:[^"\\]++|\\.?)*+"?)*+([][{}]?)""", re.DOTALL)
+_DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1, "": 0}
+
+
+def _depth(text: str) -> int:
+    return max(accumulate(map(_DEPTH_CHANGE.__getitem__, _NEXT_BRACKET.findall(text))))
 
 
 def _locate(file: str, text: str, start: int, end: int) -> Location:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -32,7 +32,9 @@ class CheckedPatch:
 class PatchCompiler:
     """Keep one alive between builds, as with the `Compiler` inside it."""
 
-    def __init__(self) -> None:
+    def __init__(self, natives: Container[str] = ()) -> None:
+        """`natives` names the `external` functions that the caller will supply."""
+        self._natives = natives
         self._compiler = Compiler()
 
     def check(
@@ -49,16 +51,18 @@ class PatchCompiler:
     def check_manifest(
         self, manifest: Manifest, settings: Settings | None = None, overrides: Overrides | None = None
     ) -> CheckedPatch:
+        used: set[Path] = set()
         try:
-            sources = read_sources(manifest, overrides)
+            sources = read_sources(manifest, overrides, used)
         except Failure as failure:
-            return CheckedPatch(manifest, (), None, manifest.warnings + failure.diagnostics, manifest.files)
+            files = _with(manifest.files, used)
+            return CheckedPatch(manifest, (), None, manifest.warnings + failure.diagnostics, files)
         settings = settings or Settings()
         settings = replace(settings, main_processor=settings.main_processor or manifest.main_processor)
         externals = ExternalValues(manifest.externals, manifest.folder)
-        checked = self._compiler.check(sources, settings, externals.for_checker())
+        checked = self._compiler.check(sources, settings, externals.for_checker(self._natives))
         diagnostics = manifest.warnings + checked.diagnostics
-        return CheckedPatch(manifest, sources, checked.program, diagnostics, manifest.files)
+        return CheckedPatch(manifest, sources, checked.program, diagnostics, _with(manifest.files, used))
 
     def generate(self, checked: CheckedPatch, tier: Tier) -> Generated:
         """Call before the next `check`. Raises `Failure` with the diagnostics if that one failed."""
@@ -67,17 +71,23 @@ class PatchCompiler:
         return self._compiler.generate(checked.program, tier)
 
 
-def read_sources(manifest: Manifest, overrides: Overrides | None = None) -> tuple[Source, ...]:
-    """The text that the compiler gets, after the patch's `sourceTransformer`. Raises `Failure`."""
+def read_sources(
+    manifest: Manifest, overrides: Overrides | None = None, used: set[Path] | None = None
+) -> tuple[Source, ...]:
+    """The text that the compiler gets, after the patch's `sourceTransformer`. Raises `Failure`.
+
+    The files that the transformer asks for are added to `used`.
+    """
     sources = tuple(_read_source(path, overrides or {}) for path in manifest.sources)
     if manifest.source_transformer:
-        return transformed(sources, manifest.source_transformer, manifest.folder)
+        from ..worker.transformer import transform
+
+        return transform(sources, manifest.source_transformer, manifest.folder, used)
     return sources
 
 
-def transformed(sources: Sequence[Source], script: Path, folder: Path) -> tuple[Source, ...]:
-    """Passes each source through a `sourceTransformer` module, which may read the files in `folder`."""
-    raise Failure(f"cannot run {script}: there is no JavaScript engine")
+def _with(files: tuple[Path, ...], more: set[Path]) -> tuple[Path, ...]:
+    return (*files, *sorted(more.difference(files)))
 
 
 def _read_source(path: Path, overrides: Overrides) -> Source:

@@ -7,7 +7,7 @@ lays the values out in memory, in the process that runs the program.
 from __future__ import annotations
 
 import weakref
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -77,8 +77,10 @@ class ExternalValues:
         self._table = table
         self._folder = folder
 
-    def for_checker(self) -> Externals:
-        return Externals(lambda external: self._fitted(external) is not None, self.constant)
+    def for_checker(self, natives: Container[str] = ()) -> Externals:
+        return Externals(
+            lambda external: self._fitted(external) is not None, self.constant, natives.__contains__
+        )
 
     def constant(self, external: External) -> Constant:
         """The whole value, with any audio spelled out. Raises `ExternalError`."""
@@ -164,7 +166,7 @@ class BoundExternals:
 
     def _place(self, type_: Type, value: Any) -> int:
         block: Any
-        if isinstance(value, _Frames):
+        if isinstance(value, _Frames) and isinstance(type_, Array):
             block = value.array()
         else:
             block = bytearray(max(wire.size_of(type_), 1))

@@ -23,7 +23,7 @@ class BoundNatives:
         self._ffi = interface("program.h")
         self._callbacks: list[Pointer] = []
         self._errors: list[BaseException] = []
-        addresses = [self._bind(native, functions.get(native.name)) for native in description.natives]
+        addresses = [self._bind(native, functions[native.name]) for native in description.natives]
         self._table = self._ffi.new("uintptr_t[]", [*addresses, 0])
         self.address = address_of(self._ffi, self._table)
 
@@ -32,9 +32,7 @@ class BoundNatives:
         if self._errors:
             raise self._errors.pop()
 
-    def _bind(self, native: NativeInfo, function: Native | None) -> int:
-        if function is None:
-            raise Failure(f"no function was given for the external '{native.name}'")
+    def _bind(self, native: NativeInfo, function: Native) -> int:
         if isinstance(function, int):
             return function
         parameters = ", ".join(_c_type(native, type_) for type_ in native.parameters) or "void"

@@ -13,7 +13,6 @@ from pathlib import Path
 from ...lang.cmajor.description import Description
 from ...lang.cmajor.ir.types import Constant, Type
 from ..build.library import Library, Pointer, address_of, interface
-from ..failure import Failure
 from . import wire
 from .externals import BoundExternals
 from .inputs import Input
@@ -46,8 +45,6 @@ class Performer:
         session_id: int = 1,
         event_buffer_size: int = DEFAULT_EVENT_BUFFER_SIZE,
     ) -> None:
-        if description.natives:
-            raise Failure(f"no function was given for the external '{description.natives[0].name}'")
         self.description = description
         self.frame = 0
         self._externals = externals

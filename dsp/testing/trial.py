@@ -16,10 +16,11 @@ from ...lang.diagnostics import Diagnostic
 from .. import files
 from ..build import toolchain
 from ..failure import Failure
-from ..patch.compiling import read_sources, transformed
+from ..patch.compiling import read_sources
 from ..patch.externals import BoundExternals, ExternalValues
 from ..patch.manifest import Manifest, read_manifest
 from ..patch.performer import Performer
+from ..worker.transformer import transform
 from .options import Arguments, Options
 from .plan import CaseFailed, Plan
 from .testfile import Case
@@ -70,7 +71,7 @@ class Trial:
         sources += [Source(str(path), files.read_text(path).text) for path in self.case.shared_files]
         if self.options.source_transformer:
             folder = self.case.path.parent
-            sources = list(transformed(sources, folder / self.options.source_transformer, folder))
+            sources = list(transform(sources, folder / self.options.source_transformer, folder))
         table = self.data_folder / "externals.json"
         if table.exists():
             values = files.read_json(table).value

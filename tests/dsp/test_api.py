@@ -12,17 +12,16 @@ from tests.needs import ROOT
 PAGE = (ROOT / "docs/python-api.md").read_text(encoding="utf-8")
 
 NATIVE = """
-external float64 shape (float64 x);
 processor P
 {
     input stream float in;
     output stream float out;
+    external float64 shape (float64 x);
     void main() { loop { out <- float (shape (in)); advance(); } }
 }
 """
 
 ECHO = """
-struct Pair { int a; float b; }
 processor P
 {
     input event Pair in;
@@ -31,6 +30,8 @@ processor P
     output event Pair echo;
     output event float bpm;
     output stream float<2> out;
+
+    struct Pair { int a; float b; }
 
     event in (Pair pair)                    { echo <- pair; }
     event tempo (std::timeline::Tempo t)    { bpm <- t.bpm; }
@@ -82,12 +83,12 @@ def test_structs_and_the_tempo_go_in_and_events_come_out(load):
 
 def test_a_native_may_be_a_c_function(load):
     address = ctypes.cast(ctypes.CDLL(ctypes.util.find_library("m")).cbrt, ctypes.c_void_p).value
-    with load(NATIVE, natives={"shape": address}) as patch:
+    with load(NATIVE, natives={"P::shape": address}) as patch:
         assert patch.process([8, -27]).tolist() == [[2], [-3]]
 
 
 def test_an_exception_in_a_native_reaches_the_caller(load):
-    with load(NATIVE, natives={"shape": lambda x: 1 / x}) as patch, pytest.raises(ZeroDivisionError):
+    with load(NATIVE, natives={"P::shape": lambda x: 1 / x}) as patch, pytest.raises(ZeroDivisionError):
         patch.process([1, 0])
 
 
