@@ -166,10 +166,11 @@ def _added_code(name: str) -> str:
 
 
 def _test_function_names(code: str) -> list[str]:
-    namespace = next(iter(parse(Source("", code)).members), None)
     return [
         member.name
-        for member in (namespace.members if isinstance(namespace, tree.Module) else ())
+        for module in parse(Source("", code)).members  # a body may close the namespace and open it again
+        if isinstance(module, tree.Module) and module.header.name == "tests"
+        for member in module.members
         if isinstance(member, tree.Function)
         and not member.parameters
         and isinstance(member.result, tree.TypeKeyword)

@@ -25,7 +25,7 @@ class Pool:
     def __init__(self, plan: Plan, size: int) -> None:
         self._plan = plan
         self._size = size
-        self._environment = _environment(plan)
+        self._environment = worker_environment(plan)
         self._idle: list[_Worker] = []
 
     def run(self, cases: Sequence[Case]) -> Iterator[Result]:
@@ -127,7 +127,7 @@ def _manner_of_exit(code: int) -> str:
     return (signal.strsignal(-code) or f"signal {-code}") if code < 0 else f"exit code {code}"
 
 
-def _environment(plan: Plan) -> dict[str, str]:
+def worker_environment(plan: Plan) -> dict[str, str]:
     # NumPy's linear algebra would start a thread for each core, and is never used.
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
     if plan.sanitize:

@@ -1,13 +1,16 @@
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from pathlib import Path
 
 import pytest
 
+from cmaj.dsp.build import toolchain
 from cmaj.dsp.testing.plan import Plan
-from cmaj.dsp.testing.pool import Pool
+from cmaj.dsp.testing.pool import Pool, worker_environment
 from cmaj.dsp.testing.testfile import read_cases
 from tests.needs import need_program
 
@@ -63,3 +66,22 @@ def test_a_crash_costs_one_case(endless):
         crashed, following = pool.run(endless)
     assert "crashed (Segmentation fault) while running on the quick tier" in crashed.detail
     assert following.verdict == "passed"
+
+
+@pytest.mark.parametrize(
+    ("fault", "report"),
+    [("n + 2147483647", "signed integer overflow"), ("*(small + 4 * n)", "stack-buffer-overflow")],
+)
+def test_the_sanitizers_catch_faults_in_a_workers_environment(fault, report):
+    need_program("gcc")
+    source = f"int run (int n) {{ int a[4] = {{ 0 }}, *small = a; return {fault}; }}"
+    call = [
+        sys.executable,
+        "-c",
+        "import ctypes, sys; ctypes.CDLL(sys.argv[1]).run(1)",
+        toolchain.sanitizing().build(source),
+    ]
+    finished = subprocess.run(
+        call, env=worker_environment(Plan(sanitize=True)), capture_output=True, text=True
+    )
+    assert finished.returncode and report in finished.stderr
