@@ -1,0 +1,4 @@
+/** The version of the Cmajor language and patch format that this host implements. */
+export function getCmajorVersion() {
+    return "1.0";
+}

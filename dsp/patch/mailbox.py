@@ -1,0 +1,69 @@
+"""A client of the `PatchHost` that runs elsewhere and speaks JSON text: a worker, or a page."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+
+import msgspec
+
+from ...lang.jsontext import Json
+from ..failure import Failure
+from .connection import Message
+
+# What may wait for a client, and what it may leave in stored state. Pro54's preset bank takes 1 MB.
+MAX_BYTES = 64 * 1024 * 1024
+
+
+class Mailbox:
+    def __init__(self, wake: Callable[[], None] = lambda: None) -> None:
+        """`wake` is called when there is something new to `take`."""
+        self._wake = wake
+        self._waiting: list[bytes] = []
+        self._waiting_bytes = 0
+        self._stored_bytes: dict[str, int] = {}
+        self._stored_total = 0
+
+    def __bool__(self) -> bool:
+        return bool(self._waiting)
+
+    def deliver(self, message: dict[str, Json]) -> None:
+        if self._waiting_bytes <= MAX_BYTES:
+            self._waiting.append(to_text(message))
+            self._waiting_bytes += len(self._waiting[-1])
+        self._wake()
+
+    def take(self) -> list[bytes]:
+        """Raises `Failure` once messages have been lost."""
+        if self._waiting_bytes > MAX_BYTES:
+            raise Failure(f"more than {MAX_BYTES // 2**20} MB of messages were waiting for it")
+        taken, self._waiting, self._waiting_bytes = self._waiting, [], 0
+        return taken
+
+    def read(self, text: bytes | str) -> Message:
+        """A malformed message comes back empty. Raises `Failure` if the client stores too much."""
+        message = from_text(text)
+        if message.get("type") == "send_state_value" and isinstance(key := message.get("key"), str):
+            self._stored_total -= self._stored_bytes.pop(key, 0)
+            if message.get("value") is not None:
+                self._stored_bytes[key] = len(text)
+                self._stored_total += len(text)
+            if self._stored_total > MAX_BYTES:
+                raise Failure(f"it stored more than {MAX_BYTES // 2**20} MB of state")
+        return message
+
+
+def to_text(message: Json) -> bytes:
+    """NaN and infinity become null."""
+    try:
+        return msgspec.json.encode(message)
+    except UnicodeEncodeError:  # a file name that is not UTF-8
+        mended = json.dumps(message, ensure_ascii=False).encode(errors="replace")
+        return msgspec.json.encode(json.loads(mended))
+
+
+def from_text(text: bytes | str) -> Message:
+    try:
+        return msgspec.json.decode(text, type=dict[str, Json])
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        return {}
