@@ -152,18 +152,18 @@ CURSOR = Section(
     "cursor",
     "Moving the cursor (with Shift, selecting)",
     (
-        _motion("left", "Left", "left"),
-        _motion("right", "Right", "right"),
-        _motion("up", "Up", "up"),
-        _motion("down", "Down", "down"),
-        _motion("word_left", "A word left", "ctrl+left alt+left"),
-        _motion("word_right", "A word right", "ctrl+right alt+right"),
-        _motion("line_start", "Start of the line", "home"),
-        _motion("line_end", "End of the line", "end"),
-        _motion("page_up", "A page up", "pageup"),
-        _motion("page_down", "A page down", "pagedown"),
-        _motion("start", "Start of the file", "ctrl+home"),
-        _motion("end", "End of the file", "ctrl+end"),
+        _motion("left", "Left", "left shift+left"),
+        _motion("right", "Right", "right shift+right"),
+        _motion("up", "Up", "up shift+up"),
+        _motion("down", "Down", "down shift+down"),
+        _motion("word_left", "A word left", "ctrl+left alt+left ctrl+shift+left"),
+        _motion("word_right", "A word right", "ctrl+right alt+right ctrl+shift+right"),
+        _motion("line_start", "Start of the line", "home shift+home"),
+        _motion("line_end", "End of the line", "end shift+end"),
+        _motion("page_up", "A page up", "pageup shift+pageup"),
+        _motion("page_down", "A page down", "pagedown shift+pagedown"),
+        _motion("start", "Start of the file", "ctrl+home ctrl+shift+home"),
+        _motion("end", "End of the file", "ctrl+end ctrl+shift+end"),
     ),
 )
 
@@ -205,6 +205,7 @@ PARAMETERS = Section(
     ),
     help="One control for each annotated input of the patch. Values survive every swap. Snapshots and "
     "presets are kept for each patch, and are reached over the morph time.",
+    within="parameters",
 )
 
 CONTROLS = Section(

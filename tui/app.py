@@ -19,6 +19,7 @@ from ..dsp.failure import Failure
 from ..dsp.session.protocol import Notice, Open, UpToDate
 from ..lang.diagnostics import Severity
 from . import config, dispatch
+from .editor.workspace import Workspace
 from .feature import Feature
 from .features.registry import FEATURES, SECTIONS
 from .keymap import Keymap
@@ -40,7 +41,7 @@ F = TypeVar("F", bound=Feature)
 class Instrument(App[str], inherit_bindings=False):
     """`run` returns a line for the command to print once the screen has gone."""
 
-    CSS_PATH = "app.tcss"
+    CSS_PATH = ("app.tcss", "devices/devices.tcss")
     TITLE = "cmaj-tui"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
@@ -54,6 +55,7 @@ class Instrument(App[str], inherit_bindings=False):
         self.session = Link(connection, self.guarded)
         self.next_key: Callable[[str], object] | None = None  # takes the next key, whatever it is
         self.pressed_key = ""  # for an action that has several keys with different meanings
+        self.pressed_at = 0.0  # when it was read from the terminal, on the monotonic clock
         self.is_jumping = False
         self._paths = list(paths)
         self._read_preferences()
@@ -61,7 +63,13 @@ class Instrument(App[str], inherit_bindings=False):
         self.patch_tab = PatchTab()
         self.tabs: list[Tab] = [self.patch_tab]
         self.current_tab: Tab = self.patch_tab
-        self.features = [feature(self) for feature in FEATURES]
+        self.all_features = [feature(self) for feature in FEATURES]
+        self.workspace = self.feature(Workspace)
+
+    @property
+    def terminal(self) -> Terminal | None:
+        """None when there is no real one, as in tests."""
+        return self._driver if isinstance(self._driver, Terminal) else None
 
     def _read_preferences(self) -> None:
         self.config = config.Config()
@@ -97,23 +105,23 @@ class Instrument(App[str], inherit_bindings=False):
     def on_mount(self) -> None:
         self.session.subscribe(Notice, lambda notice: self.say(notice.text, notice.severity))
         self.session.subscribe(UpToDate, self._connected)
-        for feature in self.features:
+        for feature in self.all_features:
             feature.start()
         self.show_tab(self.patch_tab)
         self.run_worker(self.session.listen())
 
     def _connected(self, _: UpToDate) -> None:
-        for feature in self.features:
+        for feature in self.all_features:
             self.guarded(feature.connected)
         while self._paths:
             self.guarded(lambda: self.open_path(self._paths.pop(0)))
 
     def feature(self, kind: type[F]) -> F:
-        return next(feature for feature in self.features if isinstance(feature, kind))
+        return next(feature for feature in self.all_features if isinstance(feature, kind))
 
     def open_path(self, path: Path) -> None:
         """Open a patch, a source file, a module or a plugin. What no feature takes goes to the session."""
-        if not any(feature.open(path) for feature in self.features):
+        if not any(feature.open(path) for feature in self.all_features):
             self.session.send(Open(str(path.absolute())))
 
     def guarded(self, job: Callable[[], object]) -> object:
@@ -210,10 +218,12 @@ class Instrument(App[str], inherit_bindings=False):
             if dialog := self.overlay.dialog:
                 self.guarded(dialog.after_key)
                 self.overlay.place()
+            elif isinstance(self.focused, Canvas):
+                self.guarded(self.focused.after_key)
             if was_used is not False or dialog:
                 return
-        elif isinstance(event, events.MouseDown) and (dialog := self.overlay.dialog):
-            if not self.overlay.region.contains(event.screen_x, event.screen_y):
+        elif isinstance(event, events.MouseDown) and event.screen_offset not in self.overlay.region:
+            if dialog := self.overlay.dialog:
                 dialog.action_cancel()
         await super().on_event(event)
 
@@ -221,7 +231,7 @@ class Instrument(App[str], inherit_bindings=False):
         self.footer.forget()
         if isinstance(event, events.Paste):
             return dispatch.type_text(self, event.text.replace("\r\n", "\n").replace("\r", "\n"))
-        self.pressed_key = event.key
+        self.pressed_key, self.pressed_at = event.key, event.time
         take, self.next_key = self.next_key, None
         if take:
             take(event.key)

@@ -45,7 +45,7 @@ def offers(app: Instrument) -> Iterator[Offer]:
     for place, target in [*places, (ANYWHERE, None)]:
         for section in app.keymap.sections_within(place):
             owners = (
-                [owner for owner in app.features if section.scope in owner.SCOPES]
+                [owner for owner in app.all_features if section.scope in owner.SCOPES]
                 if section.within
                 else [target]
             )

@@ -43,6 +43,9 @@ class Link:
         state = self._states.get(default.topic(), default)
         return state if isinstance(state, type(default)) else default
 
+    def all(self, kind: type[S]) -> list[S]:
+        return [state for state in self._states.values() if isinstance(state, kind)]
+
     async def listen(self) -> None:
         async for message in self._connection.messages():
             self.deliver(message)

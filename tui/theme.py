@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import msgspec
-from rich.color import Color, ColorParseError, ColorType
+from rich.color import Color, ColorParseError, ColorType, blend_rgb
 from rich.errors import StyleSyntaxError
 from rich.style import Style
 from textual.theme import BUILTIN_THEMES
@@ -68,11 +68,15 @@ class Theme:
         self._styles = {role: Style.parse(text) for role, text in msgspec.structs.asdict(file.syntax).items()}
         for role, colour in msgspec.structs.asdict(colours).items():
             self._styles[role] = Style(bgcolor=colour) if role in _BACKGROUNDS else Style(color=colour)
+        self._styles["gutter"] = Style(color=self._styles["comment"].color)
+        light, dark = (colours.text, colours.panel) if file.dark else (colours.panel, colours.text)
+        self._styles["white_key"] = Style(color=dark, bgcolor=light)
+        self._styles["black_key"] = Style(color=light, bgcolor=dark)
         if self._own_background:
             self._styles["cursor"] = Style(color=colours.background, bgcolor=colours.accent)
             self._styles["badge"] = Style(color=colours.background, bgcolor=colours.primary, bold=True)
         else:
-            self._styles["cursor"] = Style(reverse=True)
+            self._styles["cursor"] = self._styles["white_key"] = Style(reverse=True)
             self._styles["selection"] = Style(color="default", reverse=True)
             self._styles["badge"] = Style(color=colours.primary, reverse=True, bold=True)
 
@@ -82,6 +86,14 @@ class Theme:
             words = [self._styles.get(word) or _plain_style(word) for word in roles.split()]
             style = self._styles[roles] = Style.combine([Style(), *words])
         return style
+
+    def ramp(self, share: float) -> str:
+        """A role `share` of the way from the primary colour to the accent."""
+        if not self._own_background:
+            return "primary" if share < 0.5 else "accent"
+        colours = self._file.colours
+        low, high = (Color.parse(each).get_truecolor() for each in (colours.primary, colours.accent))
+        return blend_rgb(low, high, share).hex
 
     def for_textual(self) -> TextualTheme:
         """The same colours for borders, backgrounds and Textual's own widgets."""

@@ -102,7 +102,7 @@ async def driven(connection, size=SMALL, paths=()):
         try:
             yield Driver(app, pilot, connection)
         finally:
-            for feature in app.features:
+            for feature in app.all_features:
                 feature.stop()
 
 

@@ -49,7 +49,7 @@ class Lifecycle(Feature):
             return
         choices = [
             Choice("Save and quit", self._save_and_quit),
-            Choice("Quit without saving", self._quit),
+            Choice("Quit without saving", self._discard_and_quit),
             Choice("Detach, and leave the sound playing", self.action_detach),
             Choice("Cancel", lambda: None),
         ]
@@ -63,6 +63,11 @@ class Lifecycle(Feature):
         if not any(tab.unsaved for tab in self.app.tabs):
             self._quit()
 
+    def _discard_and_quit(self) -> None:
+        for tab in self.app.tabs:
+            tab.discard()
+        self._quit()
+
     def _quit(self) -> None:
         self._stop_features()
         self.app.session.send(Stop())
@@ -73,7 +78,7 @@ class Lifecycle(Feature):
         self.app.exit(f"Still playing. Come back with: cmaj-tui attach {self.app.session.name}")
 
     def _stop_features(self) -> None:
-        for feature in self.app.features:
+        for feature in self.app.all_features:
             self.app.guarded(feature.stop)
 
     def _watch_the_terminal(self) -> None:

@@ -22,7 +22,7 @@ class Navigation(Feature):
     def action_palette(self) -> None:
         offers = [offer for offer in dispatch.offers(self.app) if offer.action.in_palette]
         choices = [Choice(o.action.title, o.run, key_label(o.keys[0]) if o.keys else "") for o in offers]
-        choices += [choice for feature in self.app.features for choice in feature.commands()]
+        choices += [choice for feature in self.app.all_features for choice in feature.commands()]
         self.app.show(Picker("Commands", choices))
 
     def commands(self) -> list[Choice]:
@@ -58,7 +58,14 @@ class Navigation(Feature):
 
     def _jumps(self) -> dict[str, Widget]:
         panes = self.app.current_tab.query("*")
-        return {letter: pane for pane in panes if (letter := getattr(pane, "JUMP", ""))}
+        jumps: dict[str, Widget] = {}
+        for pane in panes:
+            # Where a layout has two panes with one letter, only one of their frames is on the screen.
+            if (letter := getattr(pane, "JUMP", "")) and (
+                letter not in jumps or (pane.parent and pane.parent.display)
+            ):
+                jumps[letter] = pane
+        return jumps
 
     def action_jump(self) -> None:
         self._set_jumping(True)

@@ -42,7 +42,7 @@ class TopBar(_Bar):
     def draw(self, width: int, height: int) -> list[Row]:
         app, self._buttons = self.instrument, []
         right: Row = []
-        for feature in reversed(app.features):
+        for feature in reversed(app.all_features):
             if status := feature.status():
                 right += [(" ", ""), *status, (" ", "")]
         buttons: list[Row] = []

@@ -43,6 +43,9 @@ class Canvas(Widget):
         """The rows to show. Long ones are cut, short ones padded, and control characters disarmed."""
         raise NotImplementedError
 
+    def after_key(self) -> None:
+        """Called after every key press while it has the focus, whatever the key did."""
+
     def redraw(self) -> None:
         """Call after any change. Many calls in a row cost one `draw`, and none while hidden."""
         if not self._redraw_is_due and self.is_mounted:

@@ -24,8 +24,10 @@ _GAP = 2
 class Frame(Container):
     """Shows one of its views at a time, under their `LABEL`s, unless `set_tabs` names others."""
 
-    def __init__(self, *views: Widget, title: str = "", id: str | None = None) -> None:
-        super().__init__(*views, id=id)
+    def __init__(
+        self, *views: Widget, title: str = "", id: str | None = None, classes: str | None = None
+    ) -> None:
+        super().__init__(*views, id=id, classes=classes)
         self.views = views
         self.current = views[0]
         for view in views[1:]:
@@ -35,6 +37,7 @@ class Frame(Container):
         self._choose: Callable[[int], object] | None = None
         self._tab_ends: list[tuple[int, int]] = []
         self._note = ("", "")
+        self._titled: object = None
 
     def show(self, view: Widget) -> None:
         if view is not self.current:
@@ -69,7 +72,7 @@ class Frame(Container):
             self._tab_ends.append((end, index))
         title = Text(" " * _GAP).join(tabs[first:])
         note = Text(printable(self._note[0]), app.colours.style(self._note[1]))
-        if (title, note, note.style, app.colours) != getattr(self, "_titled", None):
+        if (title, note, note.style, app.colours) != self._titled:
             self._titled = (title, note, note.style, app.colours)
             self.border_title, self.border_subtitle = title or None, note or None
 

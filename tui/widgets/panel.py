@@ -15,7 +15,7 @@ from .dialogs import Choice, Picker, wrapped
 
 _NARROWEST_COLUMN = 38
 _WIDEST_COLUMN = 72
-_WIDEST_VALUE = 10
+_WIDEST_VALUE = 9
 
 
 class ControlPanel(Canvas, can_focus=True):
@@ -45,6 +45,10 @@ class ControlPanel(Canvas, can_focus=True):
             self._lines.append(index)
         self.move_to(next((i for i, control in enumerate(controls) if control.key == key), self.cursor))
 
+    def badge(self, control: Control) -> str:
+        """A few characters to show after the control's label."""
+        return ""
+
     def move_to(self, index: int) -> None:
         self.cursor = max(0, min(index, len(self.controls) - 1))
         self.redraw()
@@ -55,7 +59,7 @@ class ControlPanel(Canvas, can_focus=True):
         count = len(self._lines)
         columns = max(1, min(width // _NARROWEST_COLUMN, -(-count // height)))
         self._column_width, self._column_height = min(width // columns, _WIDEST_COLUMN), height
-        longest = max(cell_len(control.label) for control in self.controls)
+        longest = max(cell_len(f"{each.label} {self.badge(each)}".rstrip()) for each in self.controls)
         self._label_width = min(longest, self._column_width * 2 // 5 - 2)
         value = min(_WIDEST_VALUE, self._column_width // 4 + 1)
         self._track = max(2, self._column_width - self._label_width - value - 4)
@@ -77,10 +81,11 @@ class ControlPanel(Canvas, can_focus=True):
             return [(heading, "primary bold"), ("┄" * (width - cell_len(heading)), "faint"), (" ", "")]
         control = self.controls[line]
         is_current = line == self.cursor and self.has_focus
-        mark = control.mark()
+        mark, badge = control.mark(), self.badge(control)[: self._label_width // 2]
         row = [
             ("▸" if is_current and mark == " " else mark, "accent"),
-            (fit(control.label, self._label_width) + " ", "bold" if is_current else ""),
+            (fit(control.label, self._label_width - len(badge)), "bold" if is_current else ""),
+            (f"{badge} ", "warning"),
             *control.draw(self._track, value, is_current),
         ]
         return [*fit_row(row, width, "line" if is_current else ""), (" ", "")]

@@ -30,3 +30,6 @@ class Tab(Container):
 
     def save(self) -> None:
         """The save key was pressed in this tab."""
+
+    def discard(self) -> None:
+        """The user is quitting without saving, so no unsaved work should be recovered."""

@@ -1,0 +1,62 @@
+"""`cmaj-tui [PATH...]`: starts a session, and puts the screen on it."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from ...dsp.failure import Failure
+from .play import add_session_options, audio_settings
+from .terminal import UsageError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths",
+        nargs="*",
+        type=Path,
+        metavar="PATH",
+        help="a patch, a .cmajor file, a folder, an RMT module or a Hemiola plugin; by default, the starter patch",
+    )
+    add_session_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ...dsp import filekinds
+    from ...dsp.session import launch
+    from .. import config, examples
+
+    audio = audio_settings(arguments, config.remembered().audio)
+    if audio.mode == "pipe":
+        raise UsageError("--audio=pipe is for `cmaj-tui play`, since the screen needs standard output")
+    for path in arguments.paths:
+        if not (path.is_dir() and filekinds.contents(path)):
+            filekinds.identify(path)
+    _need_a_terminal()
+    paths = arguments.paths or [examples.editable_copy(examples.shipped()[examples.STARTER])]
+    # The session starts first, and builds while Textual is being imported.
+    return show(launch.start(paths, audio, arguments.name))
+
+
+def show(name: str) -> int:
+    """Puts the screen on the session `name`, until it is quit or detached."""
+    from ...dsp.session import launch
+    from ...lang.diagnostics import printable
+
+    _need_a_terminal()
+    with launch.connect(name) as client:
+        # Textual paints on a timer. At its usual 60 a second, a key press would wait up to 17 ms for that.
+        os.environ.setdefault("TEXTUAL_FPS", "240")
+        from ..app import Instrument
+
+        app = Instrument(client)
+        if farewell := app.run():
+            print(printable(farewell))
+    return app.return_code or 0
+
+
+def _need_a_terminal() -> None:
+    if not (sys.stdin.isatty() and sys.stderr.isatty()):
+        raise Failure("the screen needs a terminal: use `ssh -t`, or `cmaj-tui play` to play without one")
