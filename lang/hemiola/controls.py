@@ -155,7 +155,7 @@ def help_for(plugin: Plugin, tab: Tab, section: Section | None = None) -> int | 
 
 def edited_parameters(plugin: Plugin) -> set[str]:
     """Those that the user can reach, and so those that a preset of theirs should hold."""
-    names = set()
+    names: set[str] = set()
     for _, control in plugin.controls():
         shared = plugin.ui.keyboard_definitions.get(control.keyboard_ref or "", control)
         names.update((control.param, *control.params, *control.note_params, *shared.note_params))

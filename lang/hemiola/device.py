@@ -65,6 +65,29 @@ class Device:
             if control.type == "pressed_keys"
         ]
 
+    def adopt(self, earlier: Device) -> None:
+        """Takes over what was known under an earlier version of the plugin."""
+        for frame in earlier.frames.values():
+            self.receive(frame)
+        self.patches = {
+            name: found for name, found in earlier.patches.items() if name in self.plugin.response
+        }
+        for before in earlier.plugin.parameters:
+            now = self.plugin.parameter.get(before.id)
+            if now is None or now.is_text != before.is_text:
+                continue
+            # A parameter that an edit has moved within its frame keeps what was just read there.
+            if (now.source, now.byte_index, now.receive_decode) == (
+                before.source,
+                before.byte_index,
+                before.receive_decode,
+            ):
+                self.values[now.id] = fitted(now, earlier.values[now.id])
+
+    def forget(self) -> None:
+        """The device has gone. It may come back changed, so its banks must be read before any is written."""
+        self.frames, self.patches, self.battery = {}, {}, None
+
     @property
     def presets(self) -> tuple[Preset, ...]:
         defaults = {each.id: initial(each) for each in self.plugin.parameters if not each.is_text}

@@ -9,7 +9,7 @@ from . import commands as c
 from .fields import Value
 from .model import Parameter, Plugin, StringRules
 from .templates import SYSEX_END, EncodeError, TextField, TextTemplate, checksum
-from .values import clamped, rounded, to_raw, transformed
+from .values import clamped, divided, to_raw, transformed
 
 CONTROL, PROGRAM = 0xB0, 0xC0
 _NRPN_MSB, _NRPN_LSB, _DATA_ENTRY = 99, 98, 6
@@ -78,7 +78,7 @@ def _sysex(command: c.Sysex, value: int) -> bytes:
     if command.checksum and "$CS" not in tokens:
         tokens += ("$CS",)
     # Through its decimal text, so that 10.12 is that and not the nearest double.
-    nibbles = rounded(value * Fraction(repr(command.nibble_scale)))
+    nibbles = divided(*(value * Fraction(repr(command.nibble_scale))).as_integer_ratio())
     frame = bytearray()
     for token in tokens:
         if token == "$CS" and command.checksum:

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 from .commands import Transform
 from .fields import Value
 from .model import Parameter
 from .templates import EncodeError
 
 
-def rounded(number: Fraction) -> int:
-    """Halves go away from zero."""
-    whole = int(abs(number) + Fraction(1, 2))
-    return whole if number >= 0 else -whole
+def divided(numerator: int, denominator: int) -> int:
+    """The nearest whole number, exactly. Halves go away from zero."""
+    whole = (2 * abs(numerator) + abs(denominator)) // (2 * abs(denominator))
+    return whole if (numerator < 0) == (denominator < 0) else -whole
 
 
 def clamped(value: int, least: int, most: int) -> int:
@@ -21,9 +19,10 @@ def clamped(value: int, least: int, most: int) -> int:
 
 
 def scaled(value: int, source: tuple[int, int], target: tuple[int, int]) -> int:
-    if source[0] == source[1]:
-        return target[0]
-    return rounded(target[0] + Fraction((value - source[0]) * (target[1] - target[0]), source[1] - source[0]))
+    span = source[1] - source[0]
+    return (
+        divided(target[0] * span + (value - source[0]) * (target[1] - target[0]), span) if span else target[0]
+    )
 
 
 def transformed(value: int, by: Transform | None) -> int:
