@@ -13,9 +13,10 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from .system import Direction, MidiError, MidiSystem, Port, open_system
-from .wire import HeldNotes, Timed, is_well_formed, silence
+from .system import MidiError, MidiSystem, Port, open_system
+from .wire import SYSEX, Direction, HeldNotes, Timed, is_well_formed, silence
 
 POLL_INTERVAL = 0.001
 # After this long without input, the poll slows, to spare the battery.
@@ -57,11 +58,19 @@ class _Open:
     held: HeldNotes = field(default_factory=HeldNotes)
 
 
+class _Due(NamedTuple):
+    time: float
+    order: int
+    port: str
+    data: bytes
+    owner: object
+
+
 def midi_status() -> MidiStatus:
     """What this machine has now. Opens no port."""
     ports = Ports()
     ports.start()
-    status = ports.status
+    status = ports.settle()
     ports.close()
     return status
 
@@ -77,16 +86,22 @@ class Ports:
         self._last_input = 0.0
 
         self._wake = threading.Condition()
-        self._due: list[tuple[float, int, str, bytes, object]] = []
+        self._due: list[_Due] = []
         self._order = itertools.count()
         self._requests: list[Callable[[], None]] = []
         self._closing = False
         self._thread = threading.Thread(target=self._run, name="midi", daemon=True)
 
     def start(self) -> None:
-        """Returns with `status` filled in and the wanted ports open. Never fails."""
-        self._scan()
         self._thread.start()
+
+    def settle(self) -> MidiStatus:
+        """Waits until the ports have been listed afresh, and the wanted ones are open."""
+        done = threading.Event()
+        self.refresh()
+        self._request(done.set)
+        done.wait()
+        return self.status
 
     def close(self) -> None:
         """Sends what is due, and ends the notes that we left sounding."""
@@ -114,18 +129,18 @@ class Ports:
         with self._wake:
             for at, data in messages:
                 if is_well_formed(data):
-                    heapq.heappush(self._due, (at, next(self._order), name, data, owner))
+                    heapq.heappush(self._due, _Due(at, next(self._order), name, data, owner))
             self._wake.notify()
 
     def cancel(self, owner: object) -> None:
         """Forgets what `owner` queued that has not gone yet."""
         with self._wake:
-            self._due = sorted(entry for entry in self._due if entry[-1] is not owner)
+            self._due = sorted(entry for entry in self._due if entry.owner is not owner)
 
     def panic(self) -> None:
         """Forgets queued channel messages and silences every open output."""
         with self._wake:
-            self._due = sorted(entry for entry in self._due if entry[3][0] >= 0xF0)
+            self._due = sorted(entry for entry in self._due if entry.data[0] >= SYSEX)
         self._request(self._silence)
 
     def _request(self, job: Callable[[], None]) -> None:
@@ -142,15 +157,11 @@ class Ports:
                     self._wake.wait(self._pause())
                 now, closing = time.monotonic(), self._closing
                 requests, self._requests = self._requests, []
-                due = []
-                while self._due and self._due[0][0] <= now:
-                    due.append(heapq.heappop(self._due))
             if now >= self._next_scan or (self._system and self._system.stopped):
                 requests.insert(0, self._scan)
             for job in requests:
-                job()
-            for _, _, name, data, _ in due:
-                self._write(name, [data])
+                _call(job)
+            self._send_due(now)
             self._read()
         if self._system:
             self._keep_only(self._system, {"in": {}, "out": {}})
@@ -158,11 +169,23 @@ class Ports:
 
     def _pause(self) -> float:
         now = time.monotonic()
-        until = min(self._next_scan, self._due[0][0]) if self._due else self._next_scan
+        until = min(self._next_scan, self._due[0].time) if self._due else self._next_scan
         if self._open["in"]:
             idle = now - self._last_input > _IDLE_AFTER
             until = min(until, now + (_IDLE_POLL_INTERVAL if idle else POLL_INTERVAL))
         return max(0.0, until - now)
+
+    def _send_due(self, now: float, only: str | None = None) -> None:
+        with self._wake:
+            due = []
+            while self._due and self._due[0].time <= now:
+                due.append(heapq.heappop(self._due))
+            for entry in due:
+                if only not in (None, entry.port):
+                    heapq.heappush(self._due, entry)
+        for entry in due:
+            if only in (None, entry.port):
+                self._write(entry.port, [entry.data])
 
     def _read(self) -> None:
         for name, opened in self._open["in"].items():
@@ -217,7 +240,7 @@ class Ports:
         self._keep_only(system, present)
         for direction, ports in present.items():
             for name, address in ports.items():
-                self._settle(system, direction, name, address)
+                self._open_if_wanted(system, direction, name, address)
         if (tuple(present["in"]), tuple(present["out"])) != (self.status.inputs, self.status.outputs):
             self._problem = self._problem if self._problem != self.status.problem else ""
         self._publish(MidiStatus(system.name, self._problem, tuple(present["in"]), tuple(present["out"])))
@@ -232,15 +255,17 @@ class Ports:
                     present[direction].pop(name, None)
                     self._shut(system, direction, name)
 
-    def _settle(self, system: MidiSystem, direction: Direction, name: str, address: str) -> None:
+    def _open_if_wanted(self, system: MidiSystem, direction: Direction, name: str, address: str) -> None:
         listeners = [listener for listener in self._listeners if listener.wants(direction, name)]
         opened = self._open[direction].get(name)
         if opened and not listeners:
             self._shut(system, direction, name)
         elif opened:
+            left = [listener for listener in opened.listeners if listener not in listeners]
             if direction == "in":
-                left = [listener for listener in opened.listeners if listener not in listeners]
                 _end_notes(name, opened.held.releases(), left)
+            elif left:
+                self._write(name, opened.held.releases())
             opened.listeners = listeners
         elif listeners:
             try:
@@ -251,6 +276,7 @@ class Ports:
     def _shut(self, system: MidiSystem, direction: Direction, name: str) -> None:
         opened = self._open[direction][name]
         if direction == "out":
+            self._send_due(time.monotonic(), only=name)
             self._write(name, opened.held.releases())
         else:
             if not system.stopped:
@@ -274,8 +300,8 @@ def _end_notes(name: str, releases: list[bytes], listeners: list[Listener]) -> N
 
 
 def _call(callback: Callable[..., None], *arguments: object) -> None:
-    # One listener's fault must not take MIDI away from the others.
+    # One fault must not end the thread, and MIDI with it.
     try:
         callback(*arguments)
     except Exception:
-        _log.exception("a MIDI listener failed")
+        _log.exception("a job on the MIDI thread failed")

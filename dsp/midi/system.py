@@ -13,12 +13,10 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, Literal
+from typing import Any
 
 from .jack import JackWatch
-from .wire import SYSEX, SYSEX_END, Timed, is_well_formed
-
-Direction = Literal["in", "out"]
+from .wire import SYSEX, SYSEX_END, Direction, Timed, is_well_formed
 
 CLIENT = "cmaj-tui"
 VIRTUAL = "cmaj-tui (virtual)"

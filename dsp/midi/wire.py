@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+Direction = Literal["in", "out"]
 
 NOTE_OFF, NOTE_ON, KEY_PRESSURE, CONTROL, PROGRAM, PRESSURE, BEND = range(0x80, 0xF0, 0x10)
 SYSEX, SONG_POSITION, SYSEX_END = 0xF0, 0xF2, 0xF7
@@ -42,9 +44,14 @@ def is_well_formed(data: bytes) -> bool:
         return False
     if data[0] == SYSEX:
         return data[-1] == SYSEX_END and data[1:-1].isascii()
-    channel_length = 2 if data[0] & 0xF0 in (PROGRAM, PRESSURE) else 3
-    length = channel_length if data[0] < SYSEX else _SYSTEM_LENGTHS.get(data[0])
-    return len(data) == length and data[1:].isascii()
+    return len(data) == length_of(data[0]) and data[1:].isascii()
+
+
+def length_of(status: int) -> int:
+    """The length of a message other than SysEx; 0 for a status that MIDI does not define."""
+    if status >= SYSEX:
+        return _SYSTEM_LENGTHS.get(status, 0)
+    return 2 if status & 0xF0 in (PROGRAM, PRESSURE) else 3
 
 
 def to_hex(data: bytes) -> str:
@@ -52,10 +59,8 @@ def to_hex(data: bytes) -> str:
 
 
 def describe(data: bytes) -> str:
-    """A well-formed message in a few words, with channels counted from 1 as on a front panel."""
-    if data[0] == SYSEX:
-        return f"SysEx, {len(data)} bytes"
-    if data[0] > SYSEX:
+    """A message in a few words, with channels counted from 1 as on a front panel."""
+    if data[0] >= SYSEX:
         return _NAMES[data[0]]
     kind, channel = data[0] & 0xF0, f"ch {(data[0] & 0x0F) + 1}"
     if kind == NOTE_ON and data[2]:

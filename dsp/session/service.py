@@ -15,9 +15,16 @@ if TYPE_CHECKING:
 
 # Each is `module:class`, relative to `dsp`. The session makes one of each, in this order.
 SERVICES = (
+    "session.sound:Sound",
+    "session.status:Status",
     "session.controls:Controls",
+    "session.bridge:Bridge",
     "session.monitor:Monitor",
+    "session.printing:Printing",
     "session.inputs:Inputs",
+    "midi.service:MidiService",
+    "midi.mapping:MapService",
+    "devices.service:DeviceService",
 )
 
 
@@ -48,6 +55,9 @@ class Service:
 
     def left(self, peer: Peer) -> None:
         pass
+
+    def deck_changed(self, deck: Deck) -> None:
+        """Its `status`, or its files, may have changed."""
 
     def swapped(self, deck: Deck, edited: bool) -> None:
         """A build began to play. It is not `edited` when only the tier changed, or on a restart."""

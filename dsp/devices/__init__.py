@@ -1,0 +1,1 @@
+"""Hemiola devices in a session: finding their plugins, and keeping each connected to its ports."""
