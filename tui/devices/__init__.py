@@ -1,0 +1,1 @@
+"""A tab for each Hemiola device, the MIDI tab, and MIDI learn."""
