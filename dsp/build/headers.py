@@ -13,8 +13,13 @@ FOLDER = Path(csrc.__file__).parent
 _INCLUDE = re.compile(r'#\s*include\s*"([^"\n]+)"')
 
 
-@cache
 def read(path: Path) -> str:
+    """As it is now: a session may outlive an upgrade, and the C compiler will see the new text."""
+    return _read(path, path.stat().st_mtime_ns)
+
+
+@cache
+def _read(path: Path, _stamp: int) -> str:
     return path.read_text(encoding="utf-8")
 
 

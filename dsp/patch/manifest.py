@@ -193,8 +193,11 @@ class _Reader:
         return self._file((key,), "error") if self._text(key) else None
 
     def _listed_files(self, key: str, if_missing: Severity) -> Iterator[Path]:
-        for where, _ in self._strings(self._get(key), (key,)):
-            if found := self._file(where, if_missing):
+        for where, written in self._strings(self._get(key), (key,)):
+            if matches := paths.matching(self._path.parent, written):
+                self._files += matches
+                yield from matches
+            elif found := self._file(where, if_missing):
                 yield found
 
     def _file(self, where: JsonPath, if_missing: Severity | None) -> Path | None:

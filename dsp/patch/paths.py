@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import unicodedata
 from dataclasses import dataclass
@@ -33,6 +34,14 @@ def resolve(folder: Path, written: str) -> Resolved:
     elif "\\" in written:
         warning = f"'{written}' has backslashes; only / works on every system"
     return Resolved(_tidy(path), True, warning)
+
+
+def matching(folder: Path, written: str) -> list[Path]:
+    """What a name with `*` or `?` in it stands for, in order of name. Empty for any other name."""
+    if not {"*", "?"} & set(written) or "\0" in written:
+        return []
+    pattern = written.replace("\\", "/").lstrip("/").replace("[", "[[]")
+    return [_tidy(folder / name) for name in sorted(glob.glob(pattern, root_dir=folder))]
 
 
 def _ignoring_case(folder: Path, parts: list[str], written: str) -> Path | None:

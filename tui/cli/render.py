@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import signal
 import sys
 import time
 from collections.abc import Callable
@@ -57,6 +58,10 @@ def run(arguments: argparse.Namespace) -> int:
     if found.kind is filekinds.Kind.PLUGIN:
         raise Failure(f"{found.path} is a Hemiola plugin, which makes no sound of its own")
     with ExitStack() as stack:
+        # Being told to stop is handled as Ctrl+C is, so that no half-written file is left behind.
+        stack.callback(
+            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
+        )
         stats = (_render_patch if found.is_cmajor else _render_module)(found.path, arguments, stack)
     if arguments.stats:
         print(json.dumps(stats))

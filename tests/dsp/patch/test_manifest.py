@@ -56,6 +56,14 @@ def test_names_from_laxer_systems_load_with_a_warning(load, tmp_path, written, w
     assert warning in manifest.warnings[0].message and manifest.warnings[0].location.line == 6
 
 
+def test_wildcards_list_files(load, tmp_path):
+    manifest = load(resources=["/*.js", "*.png"])
+    assert manifest.resources == (tmp_path / "view.js", tmp_path / "worker.js")
+    assert [warning.message for warning in manifest.warnings] == [
+        "there is no file '*.png' in the patch's folder"
+    ]
+
+
 def test_a_name_that_could_mean_two_files_is_an_error(load, tmp_path):
     (tmp_path / "GAIN.cmajor").touch()
     with pytest.raises(Failure, match=r"could mean 'GAIN\.cmajor' or 'gain\.cmajor'"):
