@@ -101,7 +101,7 @@ class DeviceService(Service):
 
     # Which devices are open
 
-    def _rescan(self, *_: object) -> None:
+    def _rescan(self) -> None:
         paths = self._shelf.paths
         self._files, errors = self._shelf.scan()
         if self._shelf.paths != paths:
@@ -142,7 +142,8 @@ class DeviceService(Service):
             self.session.service(MidiService).ports.refresh()
 
     def _dismiss(self, _: Connection, message: p.CloseDevice) -> None:
-        self._shelf.named = [path for path in self._shelf.named if path != self._files[message.slug].path]
+        for paths in (self._shelf.named, self.session.other_paths):
+            paths[:] = [path for path in paths if path != self._files[message.slug].path]
         self._dismissed.add(message.slug)
         self._close(message.slug)
         self._rescan()

@@ -43,9 +43,11 @@ class MapService(Service):
     def start(self) -> None:
         self.session.service(MidiService).divert = self._divert
 
+    def deck_changed(self, deck: Deck) -> None:
+        if deck is self.session.deck and deck.path != self._patch:
+            self._load(deck.path)
+
     def tick(self) -> None:
-        if self.session.deck.path != self._patch:
-            self._load(self.session.deck.path)
         if self._unread:
             messages, self._unread, before = self._unread, [], self._controllers.learned
             self._controllers.take(messages)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
@@ -159,7 +160,7 @@ class MidiService(Service):
         session = self.session
         for message in messages:
             if steer := self._follower.hear(message, session.transport, session.engine.time_of):
-                session.set_transport(playing=steer.playing, bpm=steer.bpm, quarter_note=steer.quarter_note)
+                session.set_transport(**{name: to for name, to in asdict(steer).items() if to is not None})
 
     def _start_clock(self, name: str) -> None:
         sender = self._senders[name] = ClockSender()
