@@ -326,6 +326,10 @@ static void plan_apply (cmaj_plan* plan, const char* live, char* state)
         if (span->verdict == CMAJ_NEW_NODE)
             continue;
 
+        /* The new build has pointed an untouched slice at the new build's own data. */
+        if (span->leaf == CMAJ_SLICE && ! music_has_written (plan, span, live))
+            continue;
+
         if (span->ring && span->old_count == span->new_count)
             carry_cursor (plan, span, plan->rings + span->ring - 1, live, state);
         else if (span->ring)

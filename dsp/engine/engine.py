@@ -215,7 +215,7 @@ class Engine:
         return self._epoch() + frame / self.rate
 
     def frame_at(self, moment: float) -> int:
-        """A frame that is a fixed time after `moment` and still to come, so that events keep their spacing."""
+        """A frame still to come, a fixed time after `moment`, so that events keep their spacing."""
         return round((moment - self._epoch()) * self.rate) + self.gauge("block_frames") + self.rate // 1000
 
     def gauge(self, name: str) -> int:

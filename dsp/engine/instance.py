@@ -46,12 +46,15 @@ class Instance:
             setattr(self.c, name, getattr(program.library.functions, f"cmaj_{name}"))
         self._describe_streams()
         self._describe_inputs()
+        self._has_started = False
         if start:
-            self._runtime.cmaj_instance_start(self.c, rate, session_id)
+            self.start()
 
     def start(self) -> None:
         """Runs `init()` on zeroed state."""
-        self._ffi.memmove(self.state, runtime.allocate(len(self.state)), len(self.state))
+        if self._has_started:
+            self.restore(runtime.allocate(len(self.state)))
+        self._has_started = True
         self._runtime.cmaj_instance_start(self.c, self.rate, self.session_id)
 
     def apply(self, input_: Input) -> None:
@@ -84,6 +87,10 @@ class Instance:
     def interrupt(self) -> None:
         """From any thread: makes the running call return, and the instance useless."""
         self.c.host.interrupt = 1
+
+    @property
+    def is_interrupted(self) -> bool:
+        return bool(self.c.host.interrupt)
 
     @property
     def stopped_at(self) -> int:

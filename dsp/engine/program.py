@@ -29,9 +29,14 @@ class Program:
         self.externals = externals
         self.natives = natives
         self.library = Library(runtime.declarations(), path)
+        self._kept: Program | None = None
         self._purposes = [purpose(endpoint) for endpoint in description.endpoints]
         # Not at exit, when an audio thread may still be running it.
         weakref.finalize(self, self.library.close).atexit = False
+
+    def keep(self, other: Program) -> None:
+        """Keeps `other` loaded for as long as this is, because carried slices point into it."""
+        self._kept = other
 
     def with_purpose(self, wanted: Purpose) -> list[int]:
         return [number for number, found in enumerate(self._purposes) if found is wanted]

@@ -44,7 +44,7 @@ class Client:
 
     def close(self) -> None:
         """Detaches, and wakes a thread that waits in `receive`. The session plays on."""
-        self._end("detached")
+        self._end("detached", is_lost=False)
         with contextlib.suppress(OSError):
             self._socket.shutdown(socket.SHUT_RDWR)
         self._socket.close()
@@ -136,7 +136,7 @@ class Client:
             except OSError:
                 self._end("its process has gone")
 
-    def _end(self, reason: str) -> None:
+    def _end(self, reason: str, is_lost: bool = True) -> None:
         if not self._ended:
             self._ended = True
-            self._inbox.append(Ended(reason))
+            self._inbox.append(Ended(reason, is_lost))

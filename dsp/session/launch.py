@@ -6,10 +6,12 @@ A session is a socket `NAME.sock` in the private runtime folder. Its keeper hold
 
 from __future__ import annotations
 
+import contextlib
 import fcntl
 import itertools
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -33,6 +35,7 @@ _NAME = re.compile(rf"[A-Za-z0-9_][A-Za-z0-9_.-]{{0,{MAX_NAME_LENGTH - 1}}}")
 
 # A session with no client and no sound for this long saves and ends.
 IDLE_SECONDS = 60 * 60
+_STOP_SECONDS = 15
 
 
 def start(
@@ -49,9 +52,9 @@ def start(
     """
     name, lock = _claim(name, paths)
     path = socket_path(name)
-    orders = {
+    orders: dict[str, object] = {
         "name": name,
-        "paths": [os.path.abspath(each) for each in paths],
+        "paths": [os.fsencode(os.path.abspath(each)) for each in paths],
         "audio": audio or {},
         "idle_seconds": idle_seconds,
         "ends_with_clients": ends_with_clients,
@@ -90,6 +93,21 @@ def connect(name: str = "") -> Client:
         raise Failure(f"cannot reach the session '{name}': {cause(error)}") from None
 
 
+def stop(name: str = "") -> str:
+    """Ends the session `name`, or the only one, by force if it does not answer. Returns its name."""
+    from .protocol import Ended, Stop
+
+    name = choose(name)
+    with contextlib.suppress(Failure), connect(name) as client:
+        client.send(Stop())
+        client.wait_for(Ended, timeout=_STOP_SECONDS)
+    if name in running():
+        with contextlib.suppress(OSError, ValueError):
+            os.killpg(int(_lock_path(name).read_text()), signal.SIGKILL)
+        socket_path(name).unlink(missing_ok=True)
+    return name
+
+
 def choose(name: str = "") -> str:
     """`name` if it is running, or else the only session. Raises `Failure`."""
     names = running()
@@ -126,8 +144,12 @@ def _claim(name: str, paths: Sequence[Path]) -> tuple[str, int]:
     return next((each, lock) for each in candidates if (lock := _lock(each)) is not None)
 
 
+def _lock_path(name: str) -> Path:
+    return folders.runtime() / f"{name}.lock"
+
+
 def _lock(name: str) -> int | None:
-    descriptor = os.open(folders.runtime() / f"{name}.lock", os.O_RDWR | os.O_CREAT, 0o600)
+    descriptor = os.open(_lock_path(name), os.O_RDWR | os.O_CREAT, 0o600)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:

@@ -12,10 +12,9 @@ from msgspec import Meta, Struct
 from ...lang.cmajor.description import NodeInfo, Tier
 from ...lang.diagnostics import Diagnostic, Severity
 from ..patch.parameters import Parameter
+from .limits import MAX_BLOCK_SIZE, MAX_RATE, MIN_BLOCK_SIZE, MIN_RATE
 from .messages import Message, State
 
-MIN_RATE, MAX_RATE = 8000, 192000
-MIN_BLOCK_SIZE, MAX_BLOCK_SIZE = 16, 4096
 MIN_BPM, MAX_BPM = 1, 999
 MAX_SCOPE_FRAMES = 8192
 
@@ -64,10 +63,15 @@ class Stop(Message, frozen=True):
     """Ends the session. To detach, close the connection."""
 
 
+class OutliveClients(Message, frozen=True):
+    """For a session that was started to end with its last client."""
+
+
 class Ended(Message, frozen=True):
     """The last message of a session."""
 
     reason: str = ""
+    is_lost: bool = False  # it did not end in good order, or not for this client
 
 
 class Open(Message, frozen=True):
@@ -123,11 +127,13 @@ class Carried(Struct, frozen=True):
     def summary(self) -> str:
         if self.from_scratch:
             return "started from scratch"
-        parts = [f"kept {len(self.kept)}" if self.recomputed or self.restarted else "kept all state"]
+        parts = [] if self.recomputed or self.restarted else ["kept all state"]
         for verb, names in (("recomputed", self.recomputed), ("restarted", self.restarted)):
             if names:
                 more = f" and {len(names) - 3} more" if len(names) > 3 else ""
                 parts.append(f"{verb} {', '.join(names[:3])}{more}")
+        if self.recomputed or self.restarted:
+            parts.append("kept the rest")
         if self.replayed_notes:
             parts.append("played held notes again")
         return "; ".join(parts)
@@ -177,7 +183,7 @@ class Panic(Message, frozen=True):
 
 
 class History(State, frozen=True):
-    """The builds that have played, oldest first."""
+    """The builds that have played, oldest first, without their lists of what was kept."""
 
     builds: tuple[Build, ...] = ()
 

@@ -25,6 +25,7 @@ SERVICES = (
     "midi.service:MidiService",
     "midi.mapping:MapService",
     "devices.service:DeviceService",
+    "sequencer.service:Sequencer",
 )
 
 

@@ -1,0 +1,247 @@
+"""One patch in one of the engine's slots: watched, rebuilt on each save, and guarded while it plays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...lang.cmajor.description import Description
+from ...lang.diagnostics import Diagnostic
+from ...lang.jsontext import Json
+from ..build import toolchain
+from ..engine.reports import NotFinite, OutputEvent, Report, Samples, Stuck
+from ..failure import Failure
+from ..files import read_text
+from ..patch.connection import PatchHost
+from ..patch.inputs import Input
+from ..patch.manifest import Manifest
+from ..patch.parameters import Parameter
+from ..swap.rehearsal import runaway, too_heavy
+from .builds import Builds
+from .compiler import Answer
+from .protocol import BuildStatus
+from .revision import Fingerprint, fingerprint
+from .stage import Stage
+from .watching import Watch
+
+if TYPE_CHECKING:
+    from .session import Session
+
+# A patch that makes NaN at every turn is cleaned less and less often, starting from this.
+_FIRST_CLEANING_SECONDS = 0.25
+
+
+class Deck:
+    def __init__(self, session: Session, slot: int) -> None:
+        self.slot = slot
+        self.path: Path | None = None
+        self.files: tuple[Path, ...] = ()
+        self.latest_manifest: Manifest | None = None  # even if its sources do not build
+        self.host = PatchHost(self)
+        self.stage = Stage(session, slot, self.host)
+        self.builds = Builds(session, slot, self.stage, self._answered, self._changed, self._swapped)
+        self._session = session
+        self._watch: Watch | None = None
+        self._seen: Fingerprint = {}
+        self._recalled_state: Json = None
+        self._held_back: list[Input] | None = None
+        self._reported: tuple[Diagnostic, ...] = ()
+        self._watched_endpoints: set[int] = set()
+        self._cleaning_delay = 0.0
+
+    @property
+    def status(self) -> BuildStatus:
+        return self.builds.status
+
+    @property
+    def description(self) -> Description | None:
+        return self.host.description
+
+    @property
+    def manifest(self) -> Manifest | None:
+        return self.host.manifest
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return self.host.parameters
+
+    def value(self, endpoint: str) -> float:
+        return self.host.values()[endpoint]
+
+    def full_state(self) -> Json:
+        return self._recalled_state or self.host.full_state()
+
+    # Requests
+
+    def open(self, path: Path, state: Json = None, texts: Mapping[Path, str] | None = None) -> None:
+        """`state` is the patch connection's full state. `texts` play first, in place of the files."""
+        if path != self.path:
+            self.builds.cancel()
+            self.host.forget()
+            self.path, self.files, self.latest_manifest = path, (path,), None
+        self._recalled_state = state
+        self._build(texts)
+
+    def rebuild(self) -> None:
+        """A save reaches here twice, from the editor and from the watcher, and is built once."""
+        is_under_way = self.status.stage in ("building", "waiting")
+        if self.path and not (is_under_way and fingerprint(self.files) == self._seen):
+            self._build()
+
+    def go_back(self, number: int | None) -> None:
+        past, take = self.builds.past, self.stage.take
+        revision = past.before(take.revision if take else None) if number is None else past.find(number)
+        if revision is None:
+            raise Failure(
+                "no earlier build has played" if number is None else f"build {number} is not in the history"
+            )
+        self.builds.return_to(revision)
+
+    def restart(self) -> None:
+        """From scratch, with the present parameter values."""
+
+        async def restart() -> None:
+            description = self.description
+            try:
+                await self.stage.replay("afresh", self.builds.note_replay)
+            finally:
+                held_back, self._held_back = self._held_back or [], None
+            for input_ in held_back if self.description is description else ():
+                self.send(input_)
+
+        self._held_back = []
+        self._session.spawn(restart())
+
+    def send(self, input_: Input) -> None:
+        if self._held_back is not None:
+            self._held_back.append(input_)
+        elif self.stage.take and not self._session.engine.send(self.slot, input_):
+            self._session.notify("warning", "an event was dropped, because too many are waiting")
+
+    def move_to_new_engine(self) -> None:
+        """The rate is compiled in, so all code is stale. What played plays again, whatever the files hold."""
+        take = self.stage.take
+        self.builds.cancel()
+        self.stage.clear()
+        for revision in self.builds.past.revisions:
+            revision.code.clear()
+        if take and self.status.stage not in ("building", "waiting") and take.revision.path == self.path:
+            self.builds.return_to(take.revision)
+        elif self.path:
+            self._build()
+
+    def close(self) -> None:
+        self.builds.cancel()
+        self._session.engine.start(self.slot, None)
+        self.stage.clear()
+        self.host.forget()
+        self.path, self.files, self.latest_manifest = None, (), None
+        if self._watch:
+            self._watch.close()
+            self._watch = None
+
+    # What happens while it plays
+
+    def hear(self, report: Report) -> None:
+        take = self.stage.take if report.instance is self.stage.instance else None
+        if isinstance(report, OutputEvent):
+            if take and self.description:
+                self.host.output_event(report.endpoint, report.type, report.data)
+        elif isinstance(report, Samples):
+            if take and self.description:
+                self.host.audio(report.endpoint, report.data)
+        elif isinstance(report, NotFinite):
+            if take:
+                self._clean(take.generated.description)
+        else:
+            self.stage.hear(report)
+            if take and isinstance(report, Stuck):
+                self.builds.condemn(
+                    take.revision, runaway(take.generated.description, report.instance.stopped_at)
+                )
+
+    def overloaded(self, load: float) -> None:
+        if (take := self.stage.take) is None:
+            return
+        if take.tier == "optimised" or not toolchain.optimising():
+            self.builds.condemn(take.revision, too_heavy(take.generated.description, load))
+        elif self.builds.past.before(take.revision):
+            self.builds.hurry_optimised(take)
+
+    def tick(self) -> None:
+        if (instance := self.stage.instance) and (
+            wanted := self.host.listened_to()
+        ) != self._watched_endpoints:
+            self._watched_endpoints = wanted
+            instance.watch(wanted)
+
+    def _clean(self, description: Description) -> None:
+        """A filter never recovers from a NaN, but a swap carries none."""
+        message = "the output held NaN or infinity, which was replaced by silence"
+        self.builds.add_fault(Diagnostic("warning", message, description.location))
+        instance = self.stage.instance
+
+        def clean() -> None:
+            if self.stage.instance is instance:
+                self._session.spawn(self.stage.replay("edit", self.builds.note_replay))
+
+        self._session.loop.call_later(self._cleaning_delay, clean)
+        self._cleaning_delay = max(_FIRST_CLEANING_SECONDS, 2 * self._cleaning_delay)
+
+    # Builds
+
+    def _build(self, texts: Mapping[Path, str] | None = None) -> None:
+        assert self.path
+        self._seen = fingerprint(self.files)
+        self.builds.build(self.path, texts)
+
+    def _files_changed(self) -> None:
+        if self.path and fingerprint(self.files) != self._seen:
+            self._build()
+
+    def _answered(self, answer: Answer) -> None:
+        assert self.path
+        self.latest_manifest = answer.manifest or self.latest_manifest
+        self.files = tuple(dict.fromkeys((self.path, *(answer.files or self.files))))
+        if self._recalled_state and answer.manifest and answer.generated and not self.stage.take:
+            self.host.adopt(answer.manifest, answer.generated.description, self._session.engine.rate)
+            self.host.apply_state(self._recalled_state)
+            self._recalled_state = None
+        if self._watch is None or self._seen.keys() != set(self.files):
+            self._session.loop.call_soon(self._watch_files, answer, self.status.number)
+        self._changed()
+
+    def _watch_files(self, answer: Answer, number: int) -> None:
+        if self.path is None:
+            return
+        self._watch = self._watch or self._session.watch((), self._files_changed)
+        self._watch.update(self.files)
+        if number != self.status.number:
+            return
+        # A file may have been saved after the compiler read it and before it was watched.
+        now = fingerprint(self.files)
+        was_saved = any(now.get(path, mark) != mark for path, mark in self._seen.items())
+        self._seen = now
+        if was_saved or any(_text_on_disk(path) != text for path, text in answer.texts.items()):
+            self._build()
+
+    def _changed(self) -> None:
+        if self.status.diagnostics != self._reported:
+            self._reported = self.status.diagnostics
+            self.host.report(self._reported)
+        self._session.deck_changed(self)
+
+    def _swapped(self, edited: bool) -> None:
+        self._watched_endpoints = set()
+        if edited:
+            self._cleaning_delay = 0
+        self.tick()
+        self._session.tell(lambda service: service.swapped(self, edited))
+
+
+def _text_on_disk(path: Path) -> str | None:
+    try:
+        return read_text(path).text
+    except Failure:
+        return None
