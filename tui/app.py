@@ -6,8 +6,8 @@ import os
 import traceback
 from collections.abc import Callable, Sequence
 from importlib import resources
-from pathlib import Path
-from typing import TypeVar
+from pathlib import Path, PurePath
+from typing import ClassVar, TypeVar
 
 from textual import events
 from textual.app import App, ComposeResult
@@ -41,7 +41,7 @@ F = TypeVar("F", bound=Feature)
 class Instrument(App[str], inherit_bindings=False):
     """`run` returns a line for the command to print once the screen has gone."""
 
-    CSS_PATH = ("app.tcss", "devices/devices.tcss")
+    CSS_PATH: ClassVar[list[str | PurePath]] = ["app.tcss", "devices/devices.tcss", "notes/tab.tcss"]
     TITLE = "cmaj-tui"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
@@ -49,8 +49,10 @@ class Instrument(App[str], inherit_bindings=False):
 
     def __init__(self, connection: Connection, paths: Sequence[Path] = ()) -> None:
         """`paths` are offered to the features once the session has answered."""
-        super().__init__(driver_class=Terminal)
-        self.no_color = bool(os.environ.get("NO_COLOR"))
+        if not os.environ.get("NO_COLOR"):
+            os.environ.pop("NO_COLOR", None)  # an empty value means nothing, though Textual heeds it
+        # Unless colours are left to the terminal, Textual takes NO_COLOR to mean shades of grey.
+        super().__init__(driver_class=Terminal, ansi_color=True if "NO_COLOR" in os.environ else None)
         self.complaints: list[str] = []  # about the user's config and themes
         self.session = Link(connection, self.guarded)
         self.next_key: Callable[[str], object] | None = None  # takes the next key, whatever it is
@@ -222,9 +224,9 @@ class Instrument(App[str], inherit_bindings=False):
                 self.guarded(self.focused.after_key)
             if was_used is not False or dialog:
                 return
-        elif isinstance(event, events.MouseDown) and event.screen_offset not in self.overlay.region:
-            if dialog := self.overlay.dialog:
-                dialog.action_cancel()
+        is_outside = isinstance(event, events.MouseDown) and event.screen_offset not in self.overlay.region
+        if is_outside and self.overlay.dialog:
+            self.overlay.dialog.action_cancel()
         await super().on_event(event)
 
     def _take(self, event: events.Key | events.Paste) -> bool:

@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
+import random
+from contextlib import suppress
 from pathlib import Path
 
 from ...lang.diagnostics import Diagnostic
 from ...lang.rmt.evaluation import Evaluation, evaluate
-from ...lang.rmt.format import module_text
 from ...lang.rmt.loading import load
 from ...lang.rmt.module import Module
-from ...lang.textfile import Text
+from ...lang.rmt.problems import ModuleError
 from ..failure import Failure
-from ..files import read_text, save_text
+from ..files import read_text
+from . import drafts
 
 
 class Document:
-    """`piece` is the last good module. A file with errors, or unsaved edits, keep it from being replaced."""
+    """`piece` is the last good module. Neither a file with errors replaces it, nor any over unsaved edits."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.opening = random.getrandbits(63)
         self.piece: Evaluation | None = None
         self.diagnostics: tuple[Diagnostic, ...] = ()
         self._saved: Module | None = None
-        self._origin: Text | None = None  # what `_saved` was read from or written as
-        self._on_disk: Text | None = None
+        self._origin = ""  # the digest of the text that `_saved` was read from
+        self._on_disk = ""  # and of the text that is there now, if any
         self._has_comments = False
 
     @property
@@ -32,29 +35,30 @@ class Document:
 
     @property
     def hazard(self) -> str:
+        """What a save would destroy."""
         if self._on_disk and self._on_disk != self._origin:
             return "the file has been changed by another program"
         return "the file's JSON comments cannot be kept" if self._has_comments else ""
 
-    def read(self, *, discarding_edits: bool = False) -> bool:
-        """Looks at the file again. Returns whether `piece` was replaced."""
+    def read(self, *, again: bool = False, discarding_edits: bool = False) -> bool:
+        """Looks at the file, `again` even if it is unchanged. Returns whether `piece` was replaced."""
         try:
-            text = read_text(self.path)
+            text = read_text(self.path).text
         except Failure as failure:
-            self._on_disk, self.diagnostics = None, failure.diagnostics
+            self._on_disk, self.diagnostics = "", failure.diagnostics
             return False
-        if text == self._on_disk and not discarding_edits:
+        digest = drafts.digest(text)
+        if digest == self._on_disk and not (again or discarding_edits):
             return False
-        loaded = load(text.text, str(self.path))
-        self._on_disk, self.diagnostics = text, loaded.diagnostics
+        loaded = load(text, str(self.path))
+        self._on_disk, self.diagnostics = digest, loaded.diagnostics
         if not loaded.evaluation:
             return False
         is_same = self.piece is not None and self.piece.module == loaded.evaluation.module
         if self.unsaved and not (is_same or discarding_edits):
             return False
-        if not is_same:
-            self.piece = loaded.evaluation
-        self._saved, self._origin = self.piece and self.piece.module, text
+        self.piece = self.piece if self.piece and is_same else loaded.evaluation
+        self._saved, self._origin = self.piece.module, digest
         self._has_comments = any("comment in JSON" in each.message for each in loaded.diagnostics)
         return not is_same
 
@@ -62,15 +66,24 @@ class Document:
         """Raises `ModuleError`."""
         self.piece = evaluate(module, self.piece)
 
-    def save(self, path: Path | None = None, *, despite_hazard: bool = False) -> None:
-        """Keeps the file's encoding and line ends. Raises `Failure`."""
-        if not self.piece or not self._origin:
-            raise Failure(f"there is nothing to save: {self.path.name} has errors")
-        if path is None and self.hazard and not despite_hazard:
-            raise Failure(f"{self.path.name} was not saved: {self.hazard}")
-        text = module_text(self.piece.module)
-        form = self._origin.form.able_to_hold(text)
-        save_text(path or self.path, text, form)
-        self.path = path or self.path
-        self._saved, self._has_comments, self.diagnostics = self.piece.module, False, ()
-        self._origin = self._on_disk = Text(text, form)
+    def discard_edits(self) -> bool:
+        """For when the file is no help: back to what was last read from it."""
+        if not self.unsaved or not self._saved:
+            return False
+        self.edit(self._saved)
+        return True
+
+    def recover(self) -> bool:
+        """Takes up the edits of an earlier session that were never saved, if there are any."""
+        if (draft := drafts.find(self.path)) and draft[0] != self._saved:
+            with suppress(ModuleError):
+                self.edit(draft[0])
+                self._origin = draft[1]
+        return self.unsaved
+
+    def secure(self) -> None:
+        """Brings the draft on disk up to date. Raises `Failure`."""
+        if self.piece and self.unsaved:
+            drafts.keep(self.path, self.piece.module, self._origin)
+        else:
+            drafts.drop(self.path)

@@ -10,7 +10,7 @@ from ...lang.rmt.expression import BASE
 from ..failure import Failure
 from .destination import Destination
 from .metre import Metre
-from .player import Player
+from .player import Cut, Player
 from .playhead import Playhead
 from .score import Score
 from .voicing import DEFAULT_BEND_RANGE, Event, Mpe
@@ -43,8 +43,8 @@ class _Track:
     def destination(self, instrument: str) -> Destination:
         return self.notes
 
-    def cancel(self, group: int, since: int) -> int:
-        return since
+    def cancel(self, group: int, since: int) -> Cut:
+        return Cut(since, since)
 
 
 def export_midi(piece: Evaluation, bend_range: int = DEFAULT_BEND_RANGE) -> Exported:

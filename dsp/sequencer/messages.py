@@ -17,6 +17,7 @@ from ..session.protocol import Seconds
 
 class ModuleStatus(State, frozen=True):
     path: str = ""
+    has_content: bool = False  # not until the file has once been free of errors
     diagnostics: tuple[Diagnostic, ...] = ()  # of the file as it was last read
     unsaved: bool = False
     hazard: str = ""  # what a save would destroy, if anything
@@ -25,7 +26,7 @@ class ModuleStatus(State, frozen=True):
 class ModuleContent(Message, frozen=True):
     """The whole module, sent when a client attaches, or when it changes other than by that client."""
 
-    path: str
+    opening: int  # differs when it is another module
     revision: int
     text: str
     cause: str  # a label for undo
@@ -39,9 +40,10 @@ class EditModule(Message, frozen=True):
     change: str  # from `changes.describe`
 
 
-class SaveModule(Message, frozen=True):
-    path: str = ""  # another file, which becomes the open one
-    despite_hazard: bool = False
+class ModuleSaved(Message, frozen=True):
+    """The client has written the module to `path`, which is the open file from now on."""
+
+    path: str
 
 
 class RevertModule(Message, frozen=True):
@@ -49,16 +51,13 @@ class RevertModule(Message, frozen=True):
 
 
 class PlayModule(Message, frozen=True):
-    """Starts the transport at the module's tempo, once its instruments are built.
+    """Starts the transport once the instruments are built: from `seconds`, or else where it paused."""
 
-    It plays from `seconds`, or else from where it paused. `SetTransport` pauses it.
-    """
-
-    seconds: Seconds | None = None
+    seconds: Annotated[float, Meta(ge=0, le=1e9)] | None = None
 
 
-class StopModule(Message, frozen=True):
-    """Stops the transport and rewinds."""
+class PauseModule(Message, frozen=True):
+    rewind: bool = False
 
 
 class SetModulePlayback(Message, frozen=True):

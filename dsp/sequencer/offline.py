@@ -12,7 +12,7 @@ from ..patch.inputs import pack_midi
 from ..patch.manifest import read_manifest
 from . import instruments
 from .destination import Destination
-from .player import Player
+from .player import Cut, Player
 from .playhead import Playhead
 from .score import Score
 from .voicing import Event, voicing_for
@@ -78,8 +78,8 @@ class ModuleRenderer:
     def destination(self, instrument: str) -> Destination:
         return self._destinations.get(instrument) or self._destinations[names.PATCH]
 
-    def cancel(self, group: int, since: int) -> int:
-        return since
+    def cancel(self, group: int, since: int) -> Cut:
+        return Cut(since, since)
 
 
 def _build(instrument: str, rate: int) -> BuiltPatch:

@@ -17,10 +17,6 @@ from .score import Score
 # A shorter loop would be a buzz, and would flood the queue.
 SHORTEST_LOOP_SECONDS = 0.05
 
-# A jump of the transport smaller than this, in beats, is a follower correcting its drift. The
-# module makes it up without striking any note twice.
-_NUDGE = 0.125
-
 
 class Playback:
     def __init__(self, player: Player, transport: Transport, soon: Callable[[], int]) -> None:
@@ -32,6 +28,7 @@ class Playback:
         self._transport = transport
         self._soon = soon
         self._paused_at = 0.0
+        self._is_aboard = False  # a module opened under a running transport waits to be played
 
     @property
     def playhead(self) -> Playhead | None:
@@ -56,45 +53,42 @@ class Playback:
         self.score, self.metre = score, metre
         self._go(frame, seconds)
 
-    def set_looping(self, looping: bool) -> None:
-        """Switched off, it lets the pass finish."""
-        self.looping = looping
-        self.replan()
+    def leave(self, *, rewind: bool) -> None:
+        """Stops, whatever the transport goes on doing."""
+        frame, self._is_aboard = self._frame(), False
+        self._go(frame, 0.0 if rewind else self.position_at(frame))
+
+    def interrupt(self, transport: Transport, old_frame: int) -> None:
+        """The queue was emptied at `old_frame`, and the clock may now be another. `replan` carries on."""
+        self._paused_at, self._transport = self.position_at(old_frame), transport
+        self._player.drop()
 
     def replan(self) -> None:
-        """For when the notes' destinations have changed."""
+        """For when the notes' destinations have changed, or `looping`: switched off, the pass finishes."""
         frame = self._frame()
         self._go(frame, self.position_at(frame))
 
-    def follow(self, transport: Transport) -> None:
+    def follow(self, transport: Transport, seconds: float | None = None) -> None:
+        """`seconds` is the place in the module, if the transport was moved there for the module's sake."""
         before, self._transport = self._transport, transport
         frame = max(transport.frame, self.playhead.frame if self.playhead else 0)
-        jump = transport.quarter_note_at(frame) - before.quarter_note_at(frame)
-        seconds = self.position_at(frame)
-        if self.playhead and transport.playing and abs(jump) < _NUDGE:
-            self._go(frame, seconds, lag=-jump * self.metre.beat_seconds)
-            return
-        if abs(jump) > 1e-9:
-            seconds = transport.quarter_note_at(frame) * self.metre.beat_seconds
-        elif transport.playing and seconds >= self.score.length:
-            seconds = 0.0
-        self._go(frame, seconds, afresh=True)
-
-    def seek(self, transport: Transport, seconds: float) -> None:
-        """For a move of the transport that was made for the module, and so is never a nudge."""
-        self._transport = transport
-        self._go(transport.frame, seconds, afresh=True)
+        self._is_aboard |= transport.playing and (seconds is not None or not before.playing)
+        if seconds is None and abs(transport.quarter_note - before.quarter_note_at(transport.frame)) > 1e-9:
+            seconds = transport.quarter_note * self.metre.beat_seconds
+        if seconds is not None:
+            self._go(transport.frame, seconds, afresh=True)
+        elif self.playhead:
+            self._go(frame, self.position_at(frame))
+        else:
+            self._go(frame, self._paused_at if self._paused_at < self.score.length else 0.0, afresh=True)
 
     def _frame(self) -> int:
         return max(self._soon(), self._transport.frame, self.playhead.frame if self.playhead else 0)
 
-    def _go(self, frame: int, seconds: float, *, afresh: bool = False, lag: float = 0.0) -> None:
+    def _go(self, frame: int, seconds: float, *, afresh: bool = False) -> None:
         period = self.score.length if self.looping and self.can_loop else None
         self._paused_at = seconds = seconds % period if period else seconds
-        playhead = None
-        if self._transport.playing:
-            frames_per_second = self._transport.frames_per_quarter / self.metre.beat_seconds
-            playhead = Playhead(frame, seconds - lag, frames_per_second, period)
-            # Going back, the change waits until the playhead is again where it was.
-            frame = max(frame, playhead.frame_of(seconds))
+        frames_per_second = self._transport.frames_per_quarter / self.metre.beat_seconds
+        is_moving = self._transport.playing and self._is_aboard
+        playhead = Playhead(frame, seconds, frames_per_second, period) if is_moving else None
         self._player.follow(self.score, playhead, frame, afresh=afresh)

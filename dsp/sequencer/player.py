@@ -6,11 +6,18 @@ sounding then either matches a note of the new plan, and is given that note's en
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from .destination import Destination, Voice
 from .playhead import Playhead
 from .score import Note, Score
+
+
+class Cut(NamedTuple):
+    """A cancel spared all before `first`, and took all from `certain` on. They differ if it came late."""
+
+    first: int
+    certain: int
 
 
 class Stage(Protocol):
@@ -18,8 +25,7 @@ class Stage(Protocol):
 
     def destination(self, instrument: str) -> Destination | None: ...
 
-    def cancel(self, group: int, since: int) -> int:
-        """Returns the first frame from which the cancelling is certain: `since`, unless it came late."""
+    def cancel(self, group: int, since: int) -> Cut: ...
 
 
 class Player:
@@ -37,8 +43,8 @@ class Player:
         A note already under way sounds for its remainder. Unless `afresh`, one that is sounding
         carries on, and one that has been heard is not struck again because an edit made it longer.
         """
-        certain = self._stage.cancel(self._group, frame)
-        held, uncertain = self._sort_voices(frame, certain)
+        first, certain = self._stage.cancel(self._group, frame)
+        held, uncertain = self._sort_voices(first, certain)
         heard = set() if afresh else self._heard(certain)
         self.score, self.playhead, self._queued_until = score, playhead, certain
 

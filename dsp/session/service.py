@@ -25,6 +25,8 @@ SERVICES = (
     "midi.service:MidiService",
     "midi.mapping:MapService",
     "devices.service:DeviceService",
+    "worker.service:Workers",
+    "view.service:Views",
     "sequencer.service:Sequencer",
 )
 

@@ -8,6 +8,7 @@ from . import instruments, limits
 from .evaluation import Evaluation, Values
 from .expression import BASE
 from .module import Entry
+from .numbers import is_positive
 from .problems import Problem
 
 
@@ -26,7 +27,7 @@ def _doubts(entry: Entry, values: Values, base: Entry) -> Iterator[tuple[str | N
         yield "instrument", f"there is no instrument '{entry.instrument[:40]}'; {instruments.DEFAULT} plays"
     if "tempo" in entry.expressions and float(values.tempo) < 0:
         yield "tempo", "it is negative"
-    if "duration" not in base.expressions:
+    if BASE in entry.targets and "duration" not in base.expressions:
         for name, expression in entry.expressions.items():
             if (BASE, "duration") in expression.references:
                 yield name, "the base has no duration, so base.d counts as 1 second"
@@ -36,5 +37,5 @@ def _doubts(entry: Entry, values: Values, base: Entry) -> Iterator[tuple[str | N
         if values.duration is None:
             yield None, "it has no duration, so it is not played"
         for key, value in (("duration", values.duration), ("frequency", values.frequency)):
-            if value is not None and float(value) <= 0:
+            if value is not None and not is_positive(value):
                 yield key, "it is not above zero, so the note is not played"

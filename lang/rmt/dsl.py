@@ -119,4 +119,4 @@ def _not_a_value(word: str) -> str:
         return "a reference is written base.f or [1].f"
     if word == ".":
         return "a number starts with a digit, as in 0.5"
-    return f"unknown name '{word[:20]}'" if word[0].isalpha() else f"expected a value, not '{word[:20]}'"
+    return f"unknown name '{word[:20]}'" if word.isidentifier() else f"expected a value, not '{word[:20]}'"

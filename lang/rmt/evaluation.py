@@ -56,6 +56,8 @@ class Values(NamedTuple):
 
 _POSITION: dict[Quantity, int] = {name: position for position, name in enumerate(PROPERTIES)}
 _POSITION["beat"] = len(PROPERTIES)
+_PLAIN = {"startTime", "duration", "frequency"}
+_METRE: tuple[Quantity, ...] = ("tempo", "beatsPerMeasure", "measureLength", "beat")
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,6 +122,8 @@ class _Walk:
             self._compute(Entry(BASE, {**BASE_DEFAULTS, **base.expressions}, instrument=base.instrument))
 
     def _visit(self, first: int) -> None:
+        if self._entries[first].targets <= self._values.keys():
+            return self._compute(self._entries[first])  # the usual case: files are mostly in order
         path: dict[int, Iterator[int]] = {first: iter(self._entries[first].targets)}
         while path:
             id = next(reversed(path))
@@ -178,20 +182,19 @@ class _Scope:
         self._active: list[Property] = []
 
     def values(self) -> Values:
-        own = self._own
-        for name in self._entry.expressions:
+        own, entry = self._own, self._entry
+        for name in entry.expressions:
             self._written(name)
+        frequency = own.get("frequency")
+        if frequency is not None and own.keys() <= _PLAIN and entry.id != BASE:
+            tempo, beats, measure, beat = self._known[BASE][3:7]
+        else:
+            tempo, beats, measure, beat = map(self._metre, _METRE)
+        instrument = (
+            None if frequency is None else entry.instrument or inherited_instrument(entry, self._known)
+        )
         return Values(
-            own.get("startTime"),
-            own.get("duration"),
-            own.get("frequency"),
-            self._metre("tempo"),
-            self._metre("beatsPerMeasure"),
-            self._metre("measureLength"),
-            self._metre("beat"),
-            self._entry.instrument or inherited_instrument(self._entry, self._known)
-            if "frequency" in own
-            else None,
+            own.get("startTime"), own.get("duration"), frequency, tempo, beats, measure, beat, instrument
         )
 
     def _metre(self, quantity: Quantity) -> Value:
@@ -228,7 +231,9 @@ class _Scope:
         try:
             for position, step in enumerate(expression.code):
                 if type(step) is Reference:
-                    stack.append(self._read(step, expression.columns[position]))
+                    known = self._known.get(step[0])
+                    value = known and known[_POSITION[step[1]]]
+                    stack.append(self._read(step, expression.columns[position]) if value is None else value)  # type: ignore[arg-type]
                 elif not isinstance(step, str):
                     stack.append(step)  # type: ignore[arg-type]
                 elif step == NEGATE:
@@ -242,10 +247,11 @@ class _Scope:
         return stack[0]
 
     def _read(self, reference: Reference, column: int) -> Value:
+        """A value that is not among the known ones: the entry's own, or else missing."""
         target, quantity = reference
         value: Value | None
         if target != self._entry.id:
-            value = self._known[target][_POSITION[quantity]]  # type: ignore[assignment]
+            value = None
         elif (needed := "tempo" if quantity == "beat" else quantity) in self._active:
             chain = " -> ".join([*self._active[self._active.index(needed) :], needed])
             raise ExpressionError(f"its own properties form a cycle: {chain}", column)

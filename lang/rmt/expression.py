@@ -60,7 +60,7 @@ def read_id(digits: str | None, column: int) -> int:
     """The id that a reference names. No digits means the base."""
     if digits is None:
         return BASE
-    digits = digits.lstrip("0") or "0"
-    if len(digits) > len(str(limits.MAX_ID)) or int(digits) > limits.MAX_ID:
+    # The length comes first, because int() refuses a few thousand digits in its own words.
+    if len(digits) > 100 or (id := int(digits)) > limits.MAX_ID:
         raise ExpressionError(f"an id cannot be above {limits.MAX_ID}", column)
-    return int(digits)
+    return id

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -27,6 +28,17 @@ class Loaded:
 
 def load(text: str, file: str = "") -> Loaded:
     """Never raises for bad text."""
+    # Loading makes many objects and no cycles. Searching them for cycles took a third of its time.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _load(text, file)
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _load(text: str, file: str) -> Loaded:
     try:
         document = jsontext.parse(text, file)
     except jsontext.JsonError as error:

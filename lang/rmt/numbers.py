@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from operator import itemgetter, truediv
 
 from . import limits, radicals
 from .radicals import Radical
@@ -27,7 +28,10 @@ class Surd:
     terms: tuple[Term, ...]
 
     def __float__(self) -> float:
-        return math.fsum(float(factor) * radicals.approximate(radical) for radical, factor in self.terms)
+        total = 0.0
+        for radical, factor in self.terms:
+            total += truediv(*factor.as_integer_ratio()) * radicals.approximate(radical)
+        return total
 
 
 Value = Fraction | Surd | float
@@ -108,6 +112,10 @@ def check_range(value: Value) -> None:
         raise NumberError(_OUT_OF_RANGE)
 
 
+def is_positive(value: Value) -> bool:
+    return value.numerator > 0 if type(value) is Fraction else float(value) > 0
+
+
 def terms(value: Fraction | Surd) -> tuple[Term, ...]:
     return value.terms if isinstance(value, Surd) else (((), value),)
 
@@ -128,7 +136,7 @@ def _to_float(value: Value) -> float:
         result = float(value)
     except (OverflowError, ValueError):
         raise NumberError(_OUT_OF_RANGE) from None
-    if not math.isfinite(result) or (result == 0 and isinstance(value, Fraction) and value):
+    if not math.isfinite(result) or (result == 0 and type(value) is Fraction and value):
         raise NumberError(_OUT_OF_RANGE)
     return result
 
@@ -145,13 +153,14 @@ def _bounded(value: Fraction) -> Value:
 def _term_product(left: Term, right: Term) -> Term:
     if not left[0] or not right[0]:
         return left[0] or right[0], left[1] * right[1]
-    rational, radical = radicals.gather(left[0] + right[0])
-    return radical, left[1] * right[1] * rational
+    rational, radical = radicals.product(left[0], right[0])
+    factor = left[1] if right[1] == 1 else left[1] * right[1]
+    return radical, factor if rational == 1 else factor * rational
 
 
 def _sum(parts: Iterable[Term]) -> Value:
     merged: list[Term] = []
-    for radical, factor in sorted(parts, key=lambda term: term[0]):
+    for radical, factor in sorted(parts, key=itemgetter(0)):
         if merged and merged[-1][0] == radical:
             factor += merged.pop()[1]
         if factor:

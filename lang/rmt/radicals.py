@@ -31,6 +31,12 @@ def gather(powers: Iterable[tuple[int, Fraction]]) -> tuple[Fraction, Radical]:
     return rational, tuple(radical)
 
 
+@lru_cache(maxsize=4096)
+def product(left: Radical, right: Radical) -> tuple[Fraction, Radical]:
+    """An equal temperament has few radicals, so these repeat."""
+    return gather(left + right)
+
+
 def powers_of(number: Fraction, degree: int = 1) -> list[tuple[int, Fraction]]:
     """A positive number as a product of powers. `degree` is the root about to be taken of it."""
     above = [(base, Fraction(count)) for base, count in _factors(number.numerator, degree)]
@@ -38,7 +44,11 @@ def powers_of(number: Fraction, degree: int = 1) -> list[tuple[int, Fraction]]:
 
 
 def approximate(radical: Radical) -> float:
-    return math.prod(math.exp2(math.log2(base) * float(exponent)) for base, exponent in radical)
+    octaves = 0.0
+    for base, exponent in radical:
+        numerator, denominator = exponent.as_integer_ratio()
+        octaves += math.log2(base) * numerator / denominator
+    return math.exp2(octaves)
 
 
 @lru_cache(maxsize=1024)

@@ -8,6 +8,8 @@ from ..devices.feature import Devices
 from ..editor.workspace import Workspace
 from ..feature import Feature
 from ..keymap import Section
+from ..notes import actions as note_actions
+from ..notes.feature import Modules
 from .audio import Audio
 from .files import Files
 from .lifecycle import Lifecycle
@@ -16,11 +18,15 @@ from .navigation import Navigation
 from .presets import Presets
 from .sound import Sound
 from .transport import Transport
+from .view import SECTION as VIEW_SECTION
+from .view import View
 
 SECTIONS: tuple[Section, ...] = (
     *actions.SECTIONS,
     # Packages with keys of their own add their sections here.
     *device_actions.SECTIONS,
+    VIEW_SECTION,
+    *note_actions.SECTIONS,
 )
 
 FEATURES: tuple[type[Feature], ...] = (
@@ -33,6 +39,8 @@ FEATURES: tuple[type[Feature], ...] = (
     Presets,
     Metering,
     Devices,
+    View,
+    Modules,
     # A path goes to the first feature that will open it.
     Files,
 )
