@@ -46,6 +46,7 @@ class PatchHost:
         self.description: Description | None = None
         self.parameters: dict[str, Parameter] = {}
         self.stored: dict[str, Json] = {}
+        self.resets = 0
         self._rate = 0.0
         self._diagnostics: tuple[Diagnostic, ...] = ()
         self._numbers: dict[str, int] = {}
@@ -172,6 +173,7 @@ class PatchHost:
 
     def reset(self) -> None:
         """Restarts the program with every parameter at its default. Stored values stay."""
+        self.resets += 1
         self._chosen.clear()
         self._other_values.clear()
         if self.description:

@@ -47,13 +47,12 @@ class Resources:
         def pieces(reader: Reader) -> Iterator[Json]:
             with reader:
                 for start in range(0, reader.frames, _FRAMES_PER_PIECE):
-                    samples = np.nan_to_num(reader.read(min(_FRAMES_PER_PIECE, reader.frames - start)))
-                    yield (samples[:, 0] if reader.channels == 1 else samples).tolist()
+                    yield np.nan_to_num(reader.read(min(_FRAMES_PER_PIECE, reader.frames - start))).tolist()
 
         reader = Reader(self.find(written))
         self._pieces = pieces(reader)
         return reader.rate
 
     def next_audio(self) -> Json:
-        """None after the last piece."""
+        """None after the last piece. A frame is a list even if it is mono, as in the reference."""
         return next(self._pieces, None)

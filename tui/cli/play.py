@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import signal
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -66,7 +67,8 @@ def audio_settings(arguments: argparse.Namespace, defaults: AudioSettings | None
     )
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace, started: Callable[[str], None] = lambda _: None) -> int:
+    """`started` is given the session's name."""
     from ...dsp import filekinds
     from ...dsp.session import launch
     from ...dsp.session.protocol import Ended, OutliveClients, Stop
@@ -91,6 +93,7 @@ def run(arguments: argparse.Namespace) -> int:
         try:
             from .buildlog import follow
 
+            started(name)
             return follow(client, launch.log_path(name))
         except KeyboardInterrupt:
             client.send(Stop())

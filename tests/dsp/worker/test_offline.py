@@ -155,7 +155,7 @@ def test_it_reads_text_bytes_and_audio(rig):
         await patch.readResourceAsAudioData("words.txt").catch((e) => console.log(/as audio/.test(e)));
     """).splitlines() == [
         "naïve [-1,1]",
-        '40000 0.5 22050 {"frames":[[0.5,-0.25]],"sampleRate":8000}',
+        '40000 [0.5] 22050 {"frames":[[0.5,-0.25]],"sampleRate":8000}',
         "true",
     ]
 

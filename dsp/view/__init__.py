@@ -1,0 +1,1 @@
+"""Serves a patch's web view to a browser on this machine."""
