@@ -1,3 +1,5 @@
+import tempfile
+
 import pytest
 
 
@@ -15,3 +17,11 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     for name in ("CONFIG", "DATA", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
+
+
+@pytest.fixture(autouse=True)
+def private_sessions(monkeypatch):
+    """No test sees or stops the developer's own sessions. Not under `tmp_path`: a socket's path is short."""
+    with tempfile.TemporaryDirectory(prefix="cmaj-", ignore_cleanup_errors=True) as folder:
+        monkeypatch.setenv("XDG_RUNTIME_DIR", folder)
+        yield
