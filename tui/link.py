@@ -32,7 +32,7 @@ class Link:
         self._connection.send(message)
 
     def subscribe(self, kind: type[M], receive: Callable[[M], object], owner: Widget | None = None) -> None:
-        """`receive` gets each `State` of that kind that holds now, then every new message while `owner` lives."""
+        """`receive` gets each such `State` that holds now, then every new message while `owner` lives."""
         self._subscribers.setdefault(kind, []).append((receive, owner))
         for state in list(self._states.values()):
             if isinstance(state, kind):

@@ -36,7 +36,9 @@ NODES = (
     NodeInfo(("room",), "Room", None, ()),
     NodeInfo(("pipe",), "Pipe", 4, ()),
 )
-BUILD = protocol.Build(1, "optimised", 0, protocol.Times(9, 6, 14, 2, 31), protocol.Carried(kept=("pipe.phase",)))
+BUILD = protocol.Build(
+    1, "optimised", 0, protocol.Times(9, 6, 14, 2, 31), protocol.Carried(kept=("pipe.phase",))
+)
 
 
 def copy_patch(folder):
@@ -48,7 +50,9 @@ def copy_patch(folder):
 def states(source):
     manifest = str(source.with_suffix(".cmajorpatch"))
     return [
-        protocol.PatchStatus(manifest, "Organ", (manifest, str(source)), (str(source),), PARAMETERS, NODES, True),
+        protocol.PatchStatus(
+            manifest, "Organ", (manifest, str(source)), (str(source),), PARAMETERS, NODES, True
+        ),
         protocol.BuildStatus(1, "done", (), BUILD),
         protocol.AudioStatus(protocol.AudioSettings(), "Speakers", 48000, 128),
         protocol.TransportStatus(playing=True),
@@ -62,7 +66,9 @@ async def playing(source, *more, size=SMALL):
 
 
 def tone(hertz, amplitude=0.5, frames=4096, phase=0.0):
-    samples = (amplitude * math.sin(phase + 2 * math.pi * hertz * (n // 2) / 48000) for n in range(2 * frames))
+    samples = (
+        amplitude * math.sin(phase + 2 * math.pi * hertz * (n // 2) / 48000) for n in range(2 * frames)
+    )
     return array.array("f", samples).tobytes()
 
 

@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="PATH",
-        help="a patch, a .cmajor file, a folder, an RMT module or a Hemiola plugin; by default, the starter patch",
+        help="a patch, .cmajor file, folder, RMT module or Hemiola plugin (default: the starter patch)",
     )
     add_session_options(parser)
 

@@ -108,8 +108,8 @@ class EditorPane(Canvas, can_focus=True):
     def draw(self, width: int, height: int) -> list[Row]:
         if self.document is NO_FILE:
             keymap = self.instrument.keymap
-            hint = f"  {keymap.label('files', 'open')} opens a file, and {keymap.label('go', 'palette')} lists the examples."
-            return [[], [(hint, "muted")]]
+            picker, palette = keymap.label("files", "open"), keymap.label("go", "palette")
+            return [[], [(f"  {picker} opens a file, and {palette} lists the examples.", "muted")]]
         buffer, bar, height = self.buffer, self.find_bar, max(1, height - 1)
         if self._follows_cursor:
             view.scroll_to_cursor(buffer, width, height)

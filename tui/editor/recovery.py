@@ -14,7 +14,7 @@ from .document import Draft, digest
 
 
 class Recovery:
-    """Writes on one thread of its own, in order, since a sync to the disk can take longer than a key press."""
+    """Writes in order on a thread of its own, since a sync to the disk can outlast a key press."""
 
     def __init__(self, failed: Callable[[str], object]) -> None:
         self._writer = ThreadPoolExecutor(1, "recovery")

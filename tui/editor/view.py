@@ -1,4 +1,4 @@
-"""Draws a buffer: line numbers, syntax colours, the cursor and selection, brackets and underlined problems."""
+"""Draws a buffer: line numbers, syntax colours, cursor, selection, brackets and underlined problems."""
 
 from __future__ import annotations
 

@@ -100,15 +100,20 @@ class Workspace(Feature):
         known = before.files if patch.path == before.path else ()
         if patch.path != before.path:
             self.documents = self.unsaved
-        names = sorted(patch.files, key=lambda name: not name.lower().endswith(".cmajor"))
         opened = []
-        for path in (Path(name) for name in names if name not in known):
+        for path in sorted((Path(name) for name in patch.files if name not in known), key=self._interest):
             if path.suffix.lower() in TEXT_SUFFIXES and path.is_file():
                 with contextlib.suppress(Failure):  # the build says why it cannot be read
                     opened.append(self.load(path))
-        if not known or self.current is NO_FILE:
-            self.show(next(iter(opened + self.documents), NO_FILE))
+        # Until the first build has read the manifest, that is the only file known.
+        if self.current is NO_FILE or not known or (len(known) == 1 and opened and not self.unsaved):
+            self.documents = opened + [each for each in self.documents if each not in opened]
+            self.show(next(iter(self.documents), NO_FILE))
         self.retitle()
+
+    def _interest(self, path: Path) -> tuple[bool, bool]:
+        """Sources come first, and first among them the one named like the patch."""
+        return (path.suffix.lower() != ".cmajor", path.stem.lower() != Path(self.patch.path).stem.lower())
 
     def _shared(self, shared: Shared) -> None:
         path = drafts.path_in(shared)

@@ -37,7 +37,8 @@ class Lifecycle(Feature):
 
     def _ended(self, ended: Ended) -> None:
         self._stop_features()
-        self.app.exit(f"The session has ended: {ended.reason}" if ended.reason else "The session has ended.")
+        farewell = f"The session has ended: {ended.reason}" if ended.reason else "The session has ended."
+        self.app.exit(farewell, return_code=int(ended.is_lost))
 
     def action_save(self) -> None:
         self.app.current_tab.save()

@@ -87,9 +87,8 @@ class Footer(_Bar):
                 [(" Jump: ", "accent bold"), ("press a lit letter for a pane, or a digit for a tab", "muted")]
             ]
         offered = [offer for offer in dispatch.offers(self.instrument) if offer.action.footer and offer.keys]
-        # When room is short the pane's keys give way, since Help and Commands lead to all the rest.
         fitting, room = [], width
-        for offer in sorted(offered, key=lambda offer: offer.section.within != ANYWHERE):
+        for offer in sorted(offered, key=_precedence):
             if (cells := width_of(_hint(offer))) <= room:
                 fitting.append(offer)
                 room -= cells
@@ -98,6 +97,13 @@ class Footer(_Bar):
             if offer in fitting:
                 self._add_button(row, _hint(offer), offer.run)
         return [row]
+
+
+def _precedence(offer: dispatch.Offer) -> int:
+    """When room is short: panic and the keys that lead to all the rest, then the pane's, then the others."""
+    if offer.section.within != ANYWHERE:
+        return 1
+    return 0 if offer.action.name in ("panic", "palette", "help") else 2
 
 
 def _hint(offer: dispatch.Offer) -> Row:

@@ -166,11 +166,10 @@ class Picker(Dialog):
 
     def draw(self, width: int, most_rows: int) -> list[Row]:
         assert self.field
-        height = max(1, min(most_rows - 1, self._MOST_CHOICES_SHOWN, len(self._choices) + bool(self._typed)))
+        height = max(1, min(most_rows - 1, self._MOST_CHOICES_SHOWN))
         count: Row = [(f" {len(self._shown)}", "muted")]
         rows = [spread([("› ", "primary"), *self.field.draw(width - 8)], count, width)]
-        rows += self._choice_rows(width, height) or [[("  Nothing matches.", "muted")]]
-        return rows + [[] for _ in range(height + 1 - len(rows))]
+        return rows + (self._choice_rows(width, height) or [[("  Nothing matches.", "muted")]])
 
     def _choice_rows(self, width: int, height: int) -> list[Row]:
         self._top = scrolled(self._top, self._cursor, len(self._shown), height)

@@ -102,9 +102,10 @@ class Frame(Container):
         self.retitle()
 
     def on_click(self, event: events.Click) -> None:
-        if event.widget is not self or event.y != 0:
+        x, y = event.screen_offset - self.region.offset
+        if y != 0:
             return
-        index = next((index for end, index in self._tab_ends if event.x < end), self._active)
+        index = next((index for end, index in self._tab_ends if x < end), self._active)
         if self._choose:
             self._choose(index)
         cast("Instrument", self.app).go_to(self.current if self._choose else self.views[index])

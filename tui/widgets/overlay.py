@@ -8,6 +8,8 @@ from .canvas import Canvas, Row, fit_row, width_of
 from .dialogs import Dialog
 
 _SIDES = 4  # a border and a space, left and right
+# Slivers of the panes behind would only be clutter.
+_NARROWEST_MARGINS = 12
 
 
 class Overlay(Canvas):
@@ -37,6 +39,8 @@ class Overlay(Canvas):
             return
         screen = self.app.size
         width, top = max(_SIDES + 8, min(self.dialog.WIDTH, screen.width - 4)), max(1, screen.height // 8 - 1)
+        if screen.width - width < _NARROWEST_MARGINS:
+            width = max(width, screen.width)
         self._body = self.dialog.draw(width - _SIDES, max(3, screen.height - 2 * top - 2))
         placed = ((screen.width - width) // 2, top, width, len(self._body) + 2)
         if placed != self._placed:

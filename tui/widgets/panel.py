@@ -15,7 +15,7 @@ from .dialogs import Choice, Picker, wrapped
 
 _NARROWEST_COLUMN = 38
 _WIDEST_COLUMN = 72
-_WIDEST_VALUE = 9
+_WIDEST_VALUE = 8
 
 
 class ControlPanel(Canvas, can_focus=True):
@@ -62,7 +62,9 @@ class ControlPanel(Canvas, can_focus=True):
         longest = max(cell_len(f"{each.label} {self.badge(each)}".rstrip()) for each in self.controls)
         self._label_width = min(longest, self._column_width * 2 // 5 - 2)
         value = min(_WIDEST_VALUE, self._column_width // 4 + 1)
-        self._track = max(2, self._column_width - self._label_width - value - 4)
+        room = self._column_width - self._label_width - 4
+        self._track = max(3, (room - value - 1) | 1)  # odd, so that it has a middle
+        value = room - self._track
         self._top = scrolled(self._top, self._lines.index(self.cursor), count, columns * height, margin=1)
         rows: list[Row] = [[] for _ in range(height)]
         shown = self._lines[self._top : self._top + columns * height]

@@ -23,7 +23,7 @@ _BEGINS_A_LINE = frozenset({"let", "var", "const", "void", "event", "external", 
 @dataclass(eq=False, slots=True)
 class Symbol:
     name: str
-    kind: str  # a module's keyword, or struct, enum, item, alias, function, handler, input, output, node, variable
+    kind: str  # the keyword that declares it, or else item, alias, function, handler or variable
     source: Source
     offset: int  # of its name
     signature: str = ""

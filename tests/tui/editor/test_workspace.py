@@ -1,0 +1,103 @@
+import codecs
+
+from cmaj.dsp import folders
+from cmaj.dsp.session.protocol import BuildStatus, PatchStatus, Rebuild, Shared, Stop
+from tests.tui.driving import scripted
+from tests.tui.scene import BUILD, playing, states
+
+REBUILT = BuildStatus(2, "done", (), BUILD)
+
+
+def text_in(screen):
+    return screen.app.workspace.current.buffer.text
+
+
+async def test_the_source_comes_to_the_front_once_the_manifest_has_named_it(source):
+    manifest = str(source.with_suffix(".cmajorpatch"))
+    async with scripted(PatchStatus(manifest, files=(manifest,))) as screen:
+        await screen.deliver(*states(source))
+        assert text_in(screen) == source.read_text()
+
+
+async def test_a_save_keeps_the_encoding_and_line_ends(source):
+    original = "// Orgelstück\r\n" + source.read_text().replace("\n", "\r\n")
+    source.write_bytes(codecs.BOM_UTF16_LE + original.encode("utf-16-le"))
+    async with playing(source) as screen:
+        await screen.press("é", "ctrl+s")
+        assert source.read_bytes() == codecs.BOM_UTF16_LE + f"é{original}".encode("utf-16-le")
+        assert screen.sent(Rebuild) and "●" not in screen.text().split("\n")[1]
+
+
+async def test_a_file_that_cannot_be_saved_keeps_its_text_and_says_why(source):
+    source.chmod(0o444)
+    async with playing(source) as screen:
+        await screen.press("x", "ctrl+s")
+        assert text_in(screen).startswith("x") and screen.app.patch_tab.unsaved
+        assert "cannot save" in screen.text() and not screen.sent(Rebuild)
+        await screen.press("ctrl+q", "s")
+        assert not screen.sent(Stop)
+
+
+async def test_an_outside_change_is_taken_when_nothing_is_unsaved(source):
+    async with playing(source) as screen:
+        source.write_text("// theirs")
+        await screen.deliver(REBUILT)
+        assert text_in(screen) == "// theirs" and not screen.app.patch_tab.unsaved
+
+
+async def test_neither_side_of_a_conflict_is_overwritten_unasked(source):
+    async with playing(source) as screen:
+        await screen.press("x")
+        source.write_text("// theirs")
+        await screen.press("ctrl+s", "enter")
+        assert text_in(screen).startswith("x// A drone") and source.read_text() == "// theirs"
+        await screen.press("ctrl+s", "t")
+        assert text_in(screen) == "// theirs"
+        await screen.press("ctrl+z", "ctrl+s")
+        assert source.read_text().startswith("x// A drone")
+
+
+async def test_unsaved_text_is_on_the_disk_soon_and_comes_back(source):
+    async with playing(source) as screen:
+        await screen.type("mine")
+        await screen.until(lambda: any(b"mine" in f.read_bytes() for f in folders.state().glob("unsaved-*")))
+    source.write_text("// theirs")
+    async with playing(source) as screen:
+        assert text_in(screen).startswith("mine// A drone") and "Recovered" in screen.text()
+        await screen.press("ctrl+s", "o")
+    assert source.read_text().startswith("mine")
+    assert not list(folders.state().glob("unsaved-*"))
+
+
+async def test_quitting_without_saving_leaves_nothing_to_recover(source):
+    async with playing(source) as screen:
+        await screen.press("x")
+        await screen.until(lambda: screen.sent(Shared))
+        await screen.press("ctrl+q", "q")
+        assert screen.sent(Stop)
+    async with playing(source) as screen:
+        assert text_in(screen) == source.read_text()
+
+
+async def test_detaching_leaves_the_text_and_the_cursor_in_the_session(source):
+    async with playing(source) as screen:
+        await screen.press("f6", "down", "x", "ctrl+d")
+        left = screen.sent(Shared)
+        assert not screen.sent(Stop)
+    for copy in folders.state().glob("unsaved-*"):
+        copy.unlink()
+    async with playing(source, *left) as screen:
+        assert text_in(screen).startswith("{\nx") and screen.app.workspace.current.buffer.cursor == (1, 1)
+
+
+async def test_the_picker_opens_a_nearby_file_or_a_new_one(source, size, monkeypatch):
+    monkeypatch.chdir(source.parent)
+    (source.parent / "parts").mkdir()
+    (source.parent / "parts" / "reed.cmajor").write_text("// a reed")
+    async with playing(source, size=size) as screen:
+        await screen.press("ctrl+o")
+        screen.assert_snapshot("file-picker")
+        await screen.type("reed\n")
+        assert text_in(screen) == "// a reed"
+        await screen.press("ctrl+o", *"parts/flue.cmajor", "enter", *"//", "ctrl+s")
+        assert (source.parent / "parts" / "flue.cmajor").read_text() == "//"
