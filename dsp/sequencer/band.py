@@ -64,19 +64,17 @@ class Band:
             for deck in decks
         )
 
-    def complaints(self, wanted: Collection[str]) -> list[str]:
-        """Why some of the `wanted` instruments cannot be heard."""
-        found = set()
-        for name in () if self.port else wanted:
-            deck = self._deck(name)
-            if deck is self._session.deck and not self.destination(name):
-                found.add("the patch in the editor is not playing, or takes no notes")
-            elif deck and not self.destination(name):
-                errors = [str(each) for each in deck.status.diagnostics if each.severity == "error"]
-                found.add(
-                    f"the instrument {name} cannot play: {errors[0] if errors else 'it takes no notes'}"
-                )
-        return sorted(found)
+    def lacks_patch(self, wanted: Collection[str]) -> bool:
+        """Whether some of `wanted` are for the editor's patch, and it cannot play them."""
+        main = self._session.deck
+        return any(self._deck(name) is main and not self.destination(name) for name in wanted)
+
+    def deck_changed(self, deck: Deck) -> None:
+        """Nothing else shows the errors of an instrument that is not in the editor."""
+        name = next((name for name, each in self._decks.items() if each is deck is self._deck(name)), None)
+        errors = [str(each) for each in deck.status.diagnostics if each.severity == "error"]
+        if name and deck.status.stage == "failed" and errors:
+            self._session.notify("error", f"the instrument {name}: {errors[0]}")
 
     def swapped(self, deck: Deck) -> bool:
         """Returns whether any notes now have to go another way."""

@@ -76,8 +76,7 @@ class Conductor:
 
     def _start(self, request: PlayModule) -> None:
         playback, self._request = self._playback, None
-        for complaint in self._band.complaints(playback.score.instruments):
-            self._session.notify("warning", complaint)
+        self._mind_the_patch()
         if not self._given_metre:
             self._give_metre()
         frame = self._soon()
@@ -109,10 +108,14 @@ class Conductor:
         if message.port is not None:
             band.use_port(message.port)
         band.hire(playback.score.instruments)
-        for complaint in band.complaints([instruments.PATCH] if message.on_patch else []):
-            self._session.notify("warning", complaint)
+        if message.on_patch:
+            self._mind_the_patch()
         playback.replan()
         self._carry_on()
+
+    def _mind_the_patch(self) -> None:
+        if self._band.lacks_patch(self._playback.score.instruments):
+            self._session.notify("warning", "the patch in the editor is not playing, or takes no notes")
 
     def audition(self, message: Audition) -> None:
         self._sounds = Score(
@@ -147,6 +150,9 @@ class Conductor:
             self._band.hire(self._playback.score.instruments)
             self._playback.replan()
             self._carry_on()
+
+    def deck_changed(self, deck: Deck) -> None:
+        self._band.deck_changed(deck)
 
     def panic(self) -> None:
         self._request = self._sounds = None

@@ -88,6 +88,10 @@ class Sequencer(Service):
         if self._open:
             self._open.conductor.swapped(deck)
 
+    def deck_changed(self, deck: Deck) -> None:
+        if self._open:
+            self._open.conductor.deck_changed(deck)
+
     def transport_changed(self, transport: Transport) -> None:
         if self._open:
             self._open.conductor.transport_changed(transport)

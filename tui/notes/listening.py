@@ -19,8 +19,10 @@ from ...dsp.sequencer.messages import (
 )
 from ...dsp.sequencer.metre import Metre
 from ...dsp.sequencer.score import LATEST_SECONDS, Note, pitch_of
+from ...dsp.session.protocol import Open
 from ...lang.rmt import instruments
 from ...lang.rmt.expression import BASE
+from ..features.files import Files
 from ..widgets.dialogs import Choice, Picker
 from .workspace import Workspace
 
@@ -102,6 +104,8 @@ class Listening:
         if name is None:
             raise Failure("Only a note has an instrument.")
         if (name := instruments.playing_as(name)) != instruments.PATCH:
-            self._app.open_path(patches.editable_patch_of(name))
+            manifest = patches.editable_patch_of(name)
+            self._app.session.send(Open(str(manifest)))
+            self._app.feature(Files).edit(manifest.with_suffix(".cmajor"))
             self._app.say(f"This is your own copy of {name}. Save, and the notes play it.")
         self._app.show_tab(self._app.patch_tab)

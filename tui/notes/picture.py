@@ -99,7 +99,10 @@ class Picture:
                 for x in self._columns(start, start + float(values.duration or 0)):
                     self._put(x, 0, "╌", self._roles(id, "muted"))
                     self.ids[x, 0] = id
-        numbered = list(enumerate(sorted(bars), 1)) if bars else self._implied_bars()
+        bars.sort()
+        last = self.piece.values[bars[-1][1] if bars else BASE]
+        after = float(last.start or 0) + (float(last.measure_length) if bars else 0)
+        numbered = [*enumerate(bars, 1), *self._implied_bars(after, len(bars) + 1)]
         free_from = GUTTER
         for number, (start, id) in numbered:
             x = view.column(start)
@@ -112,16 +115,15 @@ class Picture:
                 if id:
                     self.ids[x, 0] = id
 
-    def _implied_bars(self) -> list[tuple[int, tuple[float, int]]]:
-        """A module with no bars of its own is ruled in the base's measures."""
-        base, view = self.piece.values[BASE], self.view
-        origin, length = float(base.start or 0), float(base.measure_length)
+    def _implied_bars(self, origin: float, first_number: int) -> list[tuple[int, tuple[float, int]]]:
+        """Beyond the module's own bars, it is ruled in the base's measures."""
+        view, length = self.view, float(self.piece.values[BASE].measure_length)
         if length < view.step / 1024 or abs(origin) > LATEST_SECONDS:
             return []
         stride = 2 ** max(0, math.ceil(math.log2(4 * view.step / length)))
         first = max(0, math.floor((view.first - origin) / length / stride)) * stride
         numbers = range(first, first + view.width * stride, stride)
-        return [(number + 1, (origin + number * length, BASE)) for number in numbers]
+        return [(first_number + number, (origin + number * length, BASE)) for number in numbers]
 
     def _roles(self, id: int, usual: str) -> str:
         return "accent bold" if id == self.view.cursor else "warning" if id in self.view.selection else usual
@@ -165,4 +167,4 @@ class Picture:
     def _cursor(self, note: Note) -> None:
         if columns := self._columns(note.start, note.end):
             text = self._ratio_text(note, len(columns)).ljust(len(columns))
-            self._put(columns[0], self._half_row(note.pitch) // 2, text, "cursor bold")
+            self._put(columns[0], self._half_row(note.pitch) // 2, text, "text reverse bold")

@@ -17,9 +17,10 @@ from ..widgets.canvas import Canvas, Row
 from .picture import GUTTER, Picture, View
 from .workspace import Workspace
 
-# Columns to a beat, as powers of two: the range of the zoom, and of the choice made for a module.
-_ZOOMS = range(-12, 7)
-_FITTED_ZOOMS = range(1, 4)
+# Columns to a beat. Until the user zooms, the widest of the usual ones that shows the whole module.
+_ZOOMS = (*(2.0**power for power in range(-12, 0)), 1, 2, 3, 4, 6, 8, 12, 16, 32, 64)
+_USUAL_ZOOMS = (2, 3, 4, 6, 8)
+_PAGED_ZOOM = 4
 
 
 class Roll(Canvas, can_focus=True):
@@ -30,7 +31,7 @@ class Roll(Canvas, can_focus=True):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._zoom: int | None = None  # until the user chooses
+        self._zoom: float | None = None
         self._first = 0.0
         self._playhead: float | None = None
         self._follows_playhead = False
@@ -43,19 +44,19 @@ class Roll(Canvas, can_focus=True):
             self.redraw()
 
     def zoom(self, steps: int) -> None:
-        self._zoom = min(max(self._level() + steps, _ZOOMS[0]), _ZOOMS[-1])
+        self._zoom = _ZOOMS[min(max(_ZOOMS.index(self._columns_per_beat()) + steps, 0), len(_ZOOMS) - 1)]
         self._followed = None
         self.redraw()
 
     def _beat(self) -> float:
         return Metre.of(self._workspace.shown.values[BASE]).beat_seconds
 
-    def _level(self) -> int:
+    def _columns_per_beat(self) -> float:
         if self._zoom is not None:
             return self._zoom
         beats = self._workspace.score.length / self._beat()
-        fitting = [level for level in _FITTED_ZOOMS if beats * 2**level <= self.size.width - GUTTER]
-        return max(fitting, default=_FITTED_ZOOMS[self.size.width > 70])
+        fitting = [zoom for zoom in _USUAL_ZOOMS if beats * zoom <= self.size.width - GUTTER]
+        return max(fitting, default=_PAGED_ZOOM)
 
     def _scroll(self, step: float, columns: int) -> None:
         """Turns a page when what is followed leaves it, since a sliding picture is costly over SSH."""
@@ -76,7 +77,7 @@ class Roll(Canvas, can_focus=True):
         workspace = self._workspace
         if not workspace.is_open or width <= GUTTER + 4 or height < 3:
             return []
-        step = self._beat() / 2.0 ** self._level()
+        step = self._beat() / self._columns_per_beat()
         self._scroll(step, width - GUTTER)
         dark = self.app.current_theme.dark
         view = View(width, height, self._first, step, workspace.cursor, workspace.selection, dark)

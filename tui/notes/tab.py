@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ..app import Instrument
 
 # From this width on, the roll stands beside the tree with all of the tree's columns in view.
-_WIDE = 130
+_WIDE = 140
 
 
 class NotesTab(Tab):
@@ -57,6 +57,10 @@ class NotesTab(Tab):
 
     def on_resize(self, event: events.Resize) -> None:
         self.set_class(event.size.width >= _WIDE, "wide")
+        self._changed()
+
+    def on_descendant_focus(self) -> None:
+        self.set_class(self._roll.has_focus, "in-roll")
 
     # What the session says
 
@@ -87,10 +91,12 @@ class NotesTab(Tab):
         workspace = self.workspace
         self.set_class(not workspace.is_open, "broken")
         self._tree_frame.relabel(self._tree, f"Tree by {'time' if workspace.by_time else 'pitch'}")
-        self._tree_frame.set_note(
-            f"{len(workspace.selection)} selected" if workspace.selection else "", "warning"
-        )
-        self._details_frame.relabel(self._details, self._title() if workspace.is_open else "Problems")
+        title = self._title() if workspace.is_open else "Problems"
+        if workspace.selection:
+            self._tree_frame.set_note(f"{len(workspace.selection)} selected", "warning")
+        else:
+            self._tree_frame.set_note(title if workspace.is_open and not self.has_class("wide") else "")
+        self._details_frame.relabel(self._details, title)
         for view in (self._tree, self._roll, self._details):
             view.redraw()
 

@@ -18,7 +18,7 @@ from .workspace import Workspace
 
 _SIGNS = {"base": "◆", "note": "●", "silence": "○", "bar": "┃"}
 _KINDS = {"silence": " rest", "bar": " bar"}
-_COLUMNS = (("ratio", 9), ("Hz", 7), ("cents", 7), ("start", 6), ("length", 6))
+_COLUMNS = (("ratio", 9), ("Hz", 7), ("cents", 7), ("start", 7), ("length", 6))
 _LEAST_EXPRESSION_WIDTH = 12
 
 
@@ -100,7 +100,7 @@ class NoteTree(Listing):
 
     def _widths(self, width: int) -> tuple[int, int, list[tuple[str, int]]]:
         """Of the name, the expression, and each column of figures that there is room for."""
-        name = min(self._outline.depth + len(str(len(self._outline.parents))) + 8, width // 3)
+        name = min(self._outline.depth + len(str(len(self._outline.parents))) + 7, width // 3)
         columns = list(_COLUMNS)
         while columns and width - name - sum(size + 1 for _, size in columns) < _LEAST_EXPRESSION_WIDTH:
             columns.pop()
