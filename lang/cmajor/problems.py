@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
+from itertools import count
 
 from ..diagnostics import Diagnostic, Severity
 from .source import Span
@@ -16,10 +17,11 @@ class Stage(IntEnum):
     DUPLICATES = 1
     INTERFACE = 2
     NAMES = 3
-    TYPES = 4
-    STRUCTURE = 5
-    USAGE = 6
-    MAIN = 7
+    INSTANCES = 4
+    TYPES = 5
+    STRUCTURE = 6
+    USAGE = 7
+    MAIN = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +32,7 @@ class Problem:
     stage: Stage = Stage.TYPES
     severity: Severity = "error"
     notes: tuple[Problem, ...] = ()
+    number: int = field(default_factory=count().__next__)  # within a stage, the first found comes first
 
     def diagnostics(self) -> list[Diagnostic]:
         location = self.span.locate() if self.span else None

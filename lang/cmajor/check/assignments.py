@@ -16,7 +16,8 @@ def assignment(scope: Scope, node: tree.Assignment) -> ir.Statement:
     if node.operator:
         return _compound(scope, node, target.expr)
     given = expressions.operand(scope, node.value)
-    if isinstance(target.expr, ir.SliceRange):
+    is_element = isinstance(given, Value) and not isinstance(given.type, Array | Slice)
+    if isinstance(target.expr, ir.SliceRange) or (isinstance(target.type, Slice) and is_element):
         return _fill(scope, node, target.expr, given)
     value = construction.initialise_from(scope, given, node.value, target.type, node.span)
     if contains_slice(target.type):
@@ -26,9 +27,12 @@ def assignment(scope: Scope, node: tree.Assignment) -> ir.Statement:
 
 def _target(scope: Scope, node: tree.Assignment) -> Value:
     target = expressions.evaluate(scope, node.target)
-    if isinstance(target, Value) and not target.is_const:
-        if target.is_place or isinstance(target.expr, ir.SliceRange):
-            return target
+    if (
+        isinstance(target, Value)
+        and not target.is_const
+        and (target.is_place or isinstance(target.expr, ir.SliceRange))
+    ):
+        return target
     what = "a constant" if isinstance(target, Value) and target.is_const else expressions.describe(target)
     hint = "declare it with 'var' or a type, in place of 'let' or 'const'" if what == "a constant" else ""
     if isinstance(target, EndpointRef):
@@ -36,7 +40,7 @@ def _target(scope: Scope, node: tree.Assignment) -> Value:
     raise CompileError(tree.first_span(node.target), f"'{node.operator}=' cannot change {what}", hint)
 
 
-def _fill(scope: Scope, node: tree.Assignment, target: ir.SliceRange, given: Value | Items) -> ir.Statement:
+def _fill(scope: Scope, node: tree.Assignment, target: ir.Expr, given: Value | Items) -> ir.Statement:
     assert isinstance(target.type, Slice)
     element = target.type.element
     if isinstance(given, Items):

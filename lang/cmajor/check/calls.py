@@ -159,14 +159,16 @@ def _built_in(
 ) -> Meaning:
     if name.text == "advance":
         return ports.advance(scope, arguments, span)
-    wanted = 2 if name.text == "at" else 1
-    if len(arguments) != wanted:
-        raise CompileError(
-            span, f"'{name.text}' takes {'an array and an index' if wanted == 2 else 'one argument'}"
-        )
     if name.text == "at":
-        index = expressions.as_value(scope, arguments[1], nodes[1])
-        return indexing.element(scope, arguments[0], nodes[0], index, nodes[1].span, warns=False)
+        if len(arguments) < 2:
+            raise CompileError(span, "'at' takes an array and an index for each dimension")
+        found = arguments[0]
+        for argument, node in zip(arguments[1:], nodes[1:], strict=True):
+            index = expressions.as_value(scope, argument, node)
+            found = indexing.element(scope, found, nodes[0], index, node.span, warns=False)
+        return found
+    if len(arguments) != 1:
+        raise CompileError(span, f"'{name.text}' takes one argument")
     return metafunctions.apply(name.text, arguments[0], span)
 
 

@@ -11,11 +11,13 @@ from ..source import Span
 from .units import Unit
 
 T = TypeVar("T")
-# A synonym is an alias for a bare name, a type any other.
-CellKind = Literal["variable", "endpoint", "node", "struct", "enum", "synonym", "type", "other"]
+# A bare variable has no initialiser. A synonym is an alias for a bare name, a type any other.
+CellKind = Literal[
+    "variable", "bare variable", "endpoint", "node", "struct", "enum", "synonym", "type", "other"
+]
 
 
-_VALUE_KINDS = ("variable", "endpoint", "node")
+_VALUE_KINDS = ("variable", "bare variable", "endpoint", "node")
 
 
 @dataclass(eq=False, slots=True)
@@ -92,7 +94,7 @@ def _cycle(cells: list[Cell[Any]]) -> CompileError:
     """Blames the declaration that closes the loop, or a better one among types of mixed kinds."""
     kinds = {cell.kind for cell in cells}
     blamed = cells[-1]
-    if len(kinds) > 1 or "type" in kinds:
+    if len(kinds) > 1 or kinds & {"type", "bare variable"}:
         blamed = next((cell for cell in cells if cell.kind == "struct"), cells[0])
     route = " -> ".join(cell.name for cell in [*cells, cells[0]])
     return CompileError(blamed.span, f"'{blamed.name}' is defined in terms of itself", route, Stage.NAMES)

@@ -54,6 +54,10 @@ class Checker:
         self, sources: Sequence[Source], settings: Settings, externals: Externals, interface_only: bool
     ) -> Outcome:
         members, problems = self._parse(sources)
+        if not problems:
+            problems += tables.duplicates(
+                _ROOT, members, {} if tables.extends_std(members) else {"std": library.SPAN}
+            )
         if problems:
             return None, _listed(problems)
         # Until this build ends well, nothing half-checked may be seen by the next one.
@@ -110,7 +114,7 @@ class _Build:
         self._world = root.world
         self._root = specialisation.instance(None, root, (), library.SPAN)
         # What is asked afresh in every build hangs from this unit, so that no module depends on it.
-        self._unit = Unit(None, None, lambda: None)
+        self._unit = Unit(None, None, library.SPAN, lambda: None)
         self._unit.use(self._root.unit)
 
     def _main(self) -> Module | None:
@@ -177,8 +181,7 @@ class _Build:
         lifetimes.check([routine.effects for routine in routines])
 
     def problems(self) -> list[Problem]:
-        units = self._unit.reachable()
-        return [_in_users_code(problem, unit) for unit in [*units[1:], units[0]] for problem in unit.problems]
+        return [_in_users_code(problem, unit) for unit in self._unit.reachable() for problem in unit.problems]
 
     def drop_failed_and_spare_units(self) -> None:
         in_use = set(self._unit.reachable())
@@ -225,6 +228,8 @@ def _in_users_code(problem: Problem, unit: Unit) -> Problem:
 
 def _listed(problems: Sequence[Problem]) -> tuple[Diagnostic, ...]:
     """Errors by stage, then warnings. Instances of one template may repeat a problem; it is listed once."""
-    ordered = sorted(problems, key=lambda problem: (problem.severity != "error", problem.stage))
+    ordered = sorted(
+        problems, key=lambda problem: (problem.severity != "error", problem.stage, problem.number)
+    )
     groups = dict.fromkeys(tuple(problem.diagnostics()) for problem in ordered[: 20 * MAX_DIAGNOSTICS])
     return tuple(diagnostic for group in list(groups)[:MAX_DIAGNOSTICS] for diagnostic in group)

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from ..ir import code as ir
 from ..ir.program import Connection, Endpoint, Resampling, Terminal
-from ..ir.types import INT32, Array, Type
+from ..ir.types import INT32, Array, Bounded, Type, same_on_the_wire
 from ..limits import MAX_DELAY
-from ..problems import CompileError
+from ..problems import CompileError, Stage
 from ..source import Span
 from ..syntax import tree
 from . import conversions, endpoints, expressions, folding, nodes, ports
@@ -17,18 +17,29 @@ from .scope import Module, Scope, Template
 
 
 def work_out_all(module: Module) -> list[Connection]:
-    """In the order that events fan out: hoists, plain connections, then the links of chains."""
+    """In the order that events fan out: a chain's links go later the further they are from its end."""
     wiring = module.wiring
     assert wiring
     endpoints.all_of(module)
     nodes.declared(module)
     scope = Scope(module.template.world, module, module.unit, wiring.connection_effects)
-    plain: list[Connection] = []
-    chained: list[Connection] = []
-    for chain in _active_chains(scope, module.template.members):
-        with module.unit.recovering():
-            (plain if len(chain.links) == 1 else chained).extend(_chain(scope, chain))
-    return plain + chained
+    ranked: list[tuple[int, Connection]] = []
+
+    def add(chains: Iterable[tree.Chain]) -> None:
+        for chain in chains:
+            with module.unit.recovering():
+                ranked.extend(_chain(scope, chain))
+
+    chains = _active_chains(scope, module.template.members)
+    readers = [chain for chain in chains if any(map(_reads_latency, chain.sources))]
+    add(chain for chain in chains if chain not in readers)
+    wiring.timed_connections = [connection for _, connection in ranked]
+    add(readers)
+    return [connection for _, connection in sorted(ranked, key=lambda pair: pair[0])]
+
+
+def _reads_latency(source: tree.Expr) -> bool:
+    return any(isinstance(part, tree.Property) and part.name == "latency" for part in tree.parts(source))
 
 
 def _active_chains(scope: Scope, members: Iterable[tree.Member]) -> list[tree.Chain]:
@@ -45,20 +56,24 @@ def _active_chains(scope: Scope, members: Iterable[tree.Member]) -> list[tree.Ch
     return chains
 
 
-def _chain(scope: Scope, chain: tree.Chain) -> list[Connection]:
+def _chain(scope: Scope, chain: tree.Chain) -> list[tuple[int, Connection]]:
+    """Each connection, with how many links follow its own."""
     found = []
     sources = [(_end(scope, node), node) for node in chain.sources]
-    for link in chain.links:
+    for position, link in enumerate(chain.links, 1):
+        following = len(chain.links) - position
         delay = expressions.size(scope, link.delay, "the length of a delay", MAX_DELAY) if link.delay else 0
         targets = [(_end(scope, node), node) for node in link.targets]
-        if link is not chain.links[-1] and not isinstance(targets[0][0], NodeRef):
+        if following and not isinstance(targets[0][0], NodeRef):
             raise CompileError(
                 link.targets[0].span, "the middle of a chain must be a node, with no endpoint named"
             )
         for source, source_node in sources:
             for target, target_node in targets:
                 start, end = _source(scope, source, source_node), _target(target, target_node)
-                found += _join(scope, start, end, delay, chain.resampling, link.span)
+                found += [
+                    (following, each) for each in _join(scope, start, end, delay, chain.resampling, link.span)
+                ]
         sources = targets
     return found
 
@@ -119,6 +134,15 @@ def _has_moving_index(ref: EndpointRef) -> bool:
     return any(index and not isinstance(index, ir.Const) for index in (ref.index, ref.on and ref.on.index))
 
 
+def _widens_bounds(source: EndpointRef, target: EndpointRef) -> bool:
+    first, second = source.endpoint.types[:1], target.endpoint.types[:1]
+    return any(
+        isinstance(a, Bounded) and isinstance(b, Bounded) and a != b and a.size <= b.size
+        for a in first
+        for b in second
+    )
+
+
 def _join(
     scope: Scope,
     source: EndpointRef | Value,
@@ -133,11 +157,16 @@ def _join(
         is_gathered = (
             count and not slots and target.endpoint.types == (Array(source.endpoint.types[0], count),)
         )
-        if source.endpoint.kind == "event" or not (is_gathered or _has_moving_index(source)):
+        needs_reading = is_gathered or _has_moving_index(source) or _widens_bounds(source, target)
+        if source.endpoint.kind == "event" or not needs_reading:
             _check_endpoints(scope, source, target, span)
             _check_counts(count, slots, span)
             return [Connection(_terminal(source, span), end, delay, policy, span)]
+        is_widened = _widens_bounds(source, target)
         source = ports.read(scope, source, span)
+        if is_widened:
+            wanted = target.endpoint.types[0]
+            source = Value(conversions.convert(source.expr, Array(wanted, count) if count else wanted))
     if target.endpoint.kind == "event":
         raise CompileError(span, f"'{target}' takes events, and an expression sends none")
     wanted, expr = target.endpoint.types[0], source.expr
@@ -167,7 +196,7 @@ def _check_endpoints(scope: Scope, source: EndpointRef, target: EndpointRef, spa
         raise CompileError(span, f"the {start.kind} '{source}' cannot feed the {end.kind} '{target}'")
     if scope.module.wiring and end is scope.module.wiring.console:
         add_types(end, start)
-    if not any(conversions.same_type(first, second) for first in start.types for second in end.types):
+    if not any(same_on_the_wire(first, second) for first in start.types for second in end.types):
         raise _different_types(f"'{source}'", start.types, target, span)
 
 
@@ -178,5 +207,8 @@ def add_types(console: Endpoint, source: Endpoint) -> None:
 def _different_types(source: str, types: Iterable[Type], target: EndpointRef, span: Span) -> CompileError:
     given, wanted = (", ".join(map(str, each)) for each in (types, target.endpoint.types))
     return CompileError(
-        span, f"{source} gives {given}, but '{target}' takes {wanted}", "connections never convert"
+        span,
+        f"{source} gives {given}, but '{target}' takes {wanted}",
+        "connections never convert",
+        Stage.STRUCTURE,
     )

@@ -87,7 +87,7 @@ def cast(scope: Scope, target: TypeRef, node: tree.Call) -> Value:
         type_ = _type_for_slice_cast(type_, given)
     if isinstance(given, Value) and (conversions.is_possible(given.type, type_) or item_count(type_) != 1):
         converted = conversions.explicitly(given.expr, type_, span)
-        return Value(converted, is_const=isinstance(type_, Slice) and given.is_const)
+        return Value(converted, is_const=isinstance(given.type, Slice) and given.is_const)
     _check_stays_read_only(scope, given, type_, 0, span)
     return Value(initialise(scope, given, type_, span, fills_struct=True))
 
@@ -98,9 +98,5 @@ def _type_for_slice_cast(slice_: Slice, given: Value | Items) -> Type:
         is_one_element = item_count(slice_.element) is not None
         return Array(slice_.element, 1 if is_one_element else len(given.node.items) or 1)
     if isinstance(given.type, Array | Slice) and given.type != slice_.element:
-        return (
-            given.type
-            if isinstance(given.expr, ir.Const) and given.type.element == slice_.element
-            else slice_
-        )
+        return slice_
     return Array(slice_.element, 1)

@@ -165,7 +165,7 @@ def refusal(expr: ir.Expr, target: Type, span: Span) -> CompileError:
     hint = f"write {target} (...) around it"
     if lane_type(source) is FLOAT64 and lane_type(target) is FLOAT32:
         if (literal := _float64_literal(expr)) is not None:
-            hint = f"{literal!r} is a float64 unless it has an 'f': write {literal!r}f, or cast with {target} (...)"
+            hint = f"{literal!r} is a float64: write {literal!r}f, or put {target} (...) around it all"
     elif target is BOOL:
         hint = "compare it with zero"
     return CompileError(span, f"{source} does not convert to {target} without a cast", hint)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..ir import code as ir
 from ..ir.types import BOOL, VOID, Array, Enumeration, Slice, Struct, Type
@@ -11,8 +11,12 @@ from ..problems import CompileError, Stage
 from ..source import Span
 from ..syntax import tree
 from . import construction, expressions, externals, folding, tables
-from .meanings import Items, Meaning, TypeRef, Value
+from .meanings import Items, Meaning, Mistake, TypeRef, Value
 from .scope import Definition, Module, Scope, StructOrigin, Template
+
+
+class TypeAsValue(CompileError):
+    """`let x = float;`"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +24,8 @@ class Initialised:
     type: Type
     is_const: bool
     value: ir.Expr
-    has_late_type: bool
+    has_late_type: bool = False
+    declared: TypeRef | None = None
 
     @property
     def is_folded(self) -> bool:
@@ -31,21 +36,25 @@ def initialised(scope: Scope, node: tree.Variable) -> Initialised:
     """The type and first value of a local or module variable."""
     if node.type is None:
         assert node.value
-        value = expressions.value(scope, node.value)
+        meaning = expressions.evaluate(scope, node.value)
+        if isinstance(meaning, TypeRef):
+            hint = f"for its zero value write {meaning}(), and to name the type write 'using'"
+            raise TypeAsValue(node.value.span, f"expected a value, but this is the type {meaning}", hint)
+        value = expressions.as_value(scope, meaning, node.value)
         _check_variable_type(TypeRef(value.type), node.span)
-        return Initialised(value.type, node.is_let, value.expr, False)
+        return Initialised(value.type, node.is_let, value.expr)
     late_values = scope.world.evaluation.late_values
     declared = expressions.type_ref(scope, node.type)
     is_late = scope.world.evaluation.late_values != late_values
     _check_variable_type(declared, node.span)
     type_ = declared.type
     if node.value is None:
-        return Initialised(type_, declared.is_const, folding.zero(type_), is_late)
+        return Initialised(type_, declared.is_const, folding.zero(type_), is_late, declared)
     given = expressions.operand(scope, node.value)
     if isinstance(type_, Slice):
         type_ = _type_for_slice(type_, given, node.value)
     expr = construction.initialise_from(scope, given, node.value, type_)
-    return Initialised(type_, declared.is_const, expr, is_late)
+    return Initialised(type_, declared.is_const, expr, is_late, TypeRef(type_, declared.is_const))
 
 
 def _type_for_slice(declared: Slice, given: Value | Items, node: tree.Expr) -> Type:
@@ -72,15 +81,19 @@ def variable(module: Module, node: tree.Variable) -> Meaning:
         declared = expressions.type_ref(scope, node.type)
         _check_variable_type(declared, node.span)
         return externals.variable(scope, node, declared.type)
-    first = initialised(scope, node)
+    try:
+        first = initialised(scope, node)
+    except TypeAsValue as error:
+        # Its uses show which was meant, so their errors are the more telling ones and come first.
+        module.unit.report(replace(error.problem, stage=Stage.STRUCTURE))
+        return Mistake(f"'{node.name}', which was given a type as its value")
     module.symbols[node.name].has_late_type = first.has_late_type
     if not first.is_const and module.kind != "processor":
         message = f"a {module.kind} can only hold constants"
-        raise CompileError(
-            node.span, message, "declare it with 'let' or 'const', or move it into a processor"
-        )
+        hint = "declare it with 'let' or 'const', or move it into a processor"
+        module.unit.error(node.span, message, hint, Stage.STRUCTURE)
     if first.is_folded:
-        return Value(first.value, is_const=True)
+        return Value(first.value, is_const=True, declared=first.declared)
     is_global = module.is_namespace or (module.kind == "graph" and not scope.effects.uses_instance)
     stored = ir.Variable(
         module.qualify(node.name) if is_global else node.name,
@@ -90,7 +103,7 @@ def variable(module: Module, node: tree.Variable) -> Meaning:
         first.value if node.value else None,
     )
     definition = Definition(stored, module, scope.effects)
-    return Value(ir.Load(first.type, stored), first.is_const, is_place=True, definition=definition)
+    return Value(ir.Load(first.type, stored), first.is_const, True, first.declared, definition)
 
 
 def alias(scope: Scope, node: tree.Alias) -> Meaning:

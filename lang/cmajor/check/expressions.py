@@ -24,7 +24,7 @@ from . import (
     properties,
     typemaking,
 )
-from .meanings import Action, EndpointRef, Items, Meaning, NodeRef, TypeRef, Value
+from .meanings import Action, EndpointRef, Items, Meaning, Mistake, NodeRef, TypeRef, Value
 from .scope import Module, Overloads, Scope, Template
 
 
@@ -73,6 +73,8 @@ def describe(meaning: Meaning) -> str:
             return f"the node '{meaning.node.name}'"
         case EndpointRef():
             return f"the endpoint '{meaning}'"
+        case Mistake():
+            return meaning.description
         case Action():
             return "a statement that gives no value"
     return "a bracketed list"

@@ -27,12 +27,13 @@ def signature(outer: Scope, declaration: tree.Function) -> Routine:
             raise CompileError(node.span, "a parameter cannot be void")
         storage = ir.Storage.REFERENCE if declared.is_reference else ir.Storage.LOCAL
         variable = ir.Variable(node.name, declared.type, storage, declared.is_const)
-        value = Value(ir.Load(declared.type, variable), declared.is_const, True, declared.is_reference)
+        value = Value(ir.Load(declared.type, variable), declared.is_const, True, declared)
         names.declare_local(scope, node.name, node.span).set(value)
         parameters.append(declared)
         variables.append(variable)
     result = expressions.type_ref(scope, declaration.result)
-    if result.is_reference or isinstance(declaration.result, tree.ConstType):
+    is_const = isinstance(declaration.result, tree.ConstType) and not isinstance(result.type, Slice)
+    if result.is_reference or is_const:
         raise CompileError(tree.first_span(declaration.result), f"a function cannot return {result}")
     module = scope.module
     function = ir.Function(
@@ -101,7 +102,7 @@ def check_body(routine: Routine) -> None:
 
 def check_all(module: Module, overloads: Overloads) -> None:
     """Checks functions of the user's, whether or not anything calls them."""
-    seen: dict[tuple[Type, ...], Span] = {}
+    seen: dict[tuple[Type, ...], list[Routine]] = {}
     for symbol in overloads.functions:
         declaration = symbol.declaration
         with module.unit.recovering():
@@ -111,13 +112,19 @@ def check_all(module: Module, overloads: Overloads) -> None:
                 continue
             routine = symbol.routine.get(module.template.world.evaluation)
             types = tuple(without_single_lane(parameter.type) for parameter in routine.parameters)
-            if types in seen:
+            if twin := next((each for each in seen.get(types, ()) if _is_twin(each, routine)), None):
                 message = f"'{declaration.name}' is already defined with these parameters"
-                notes = (note(seen[types], "the other one is here"),)
+                notes = (note(twin.declaration.span, "the other one is here"),)
                 raise CompileError(declaration.span, message, stage=Stage.DUPLICATES, notes=notes)
-            seen[types] = declaration.span
+            seen.setdefault(types, []).append(routine)
             if not library.is_library(declaration.span):
                 want(routine, declaration.span)
+
+
+def _is_twin(first: Routine, second: Routine) -> bool:
+    """Of functions with the same parameter types, only `T&` and `const T&` can be told apart."""
+    pairs = zip(first.parameters, second.parameters, strict=True)
+    return not any(a.is_reference and b.is_reference and a.is_const != b.is_const for a, b in pairs)
 
 
 def is_entry(symbol: FunctionSymbol) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..ir import code as ir
 from ..ir.types import INT32, Array, Bounded, Slice, Type, Vector
-from ..problems import CompileError, Problem
+from ..problems import CompileError, Problem, Stage
 from ..source import Span
 from ..syntax import tree
 from . import declarations, functions, library, specialisation, typemaking
@@ -26,9 +26,7 @@ def instantiate(
     bindings: Bindings = dict.fromkeys(wildcard.text for wildcard in declaration.wildcards)
     for parameter, argument in zip(declaration.parameters, arguments, strict=True):
         assert parameter.type
-        # A read-only slice must stay so inside the function; other values are copied or bound anew.
-        is_read_only = argument.is_const and isinstance(argument.type, Slice)
-        if not _deduce(parameter.type, argument.type, is_read_only, bindings):
+        if not _deduce(parameter.type, argument.type, bindings):
             return None
     key = tuple(bindings.values())
     if None in key:
@@ -67,21 +65,21 @@ def _failed_assertion(scope: Scope, declaration: tree.Function) -> Problem | Non
     return None
 
 
-def _deduce(pattern: tree.Expr, type_: Type, is_const: bool, bindings: Bindings) -> bool:
+def _deduce(pattern: tree.Expr, type_: Type, bindings: Bindings) -> bool:
     """Binds the wildcards in `pattern`. The rest of it is matched later, as any parameter is."""
     if isinstance(pattern, tree.Name):
-        return pattern.text not in bindings or _bind(pattern.text, TypeRef(type_, is_const), bindings)
+        return pattern.text not in bindings or _bind(pattern.text, TypeRef(type_), bindings)
     if isinstance(pattern, tree.ConstType | tree.ReferenceType):
-        return _deduce(pattern.base, type_, is_const and isinstance(pattern, tree.ReferenceType), bindings)
+        return _deduce(pattern.base, type_, bindings)
     if not isinstance(pattern, tree.Sized | tree.Subscript) or not mentioned(pattern) & bindings.keys():
         return True
     if isinstance(pattern, tree.Sized):
         if typemaking.is_bounded_keyword(pattern.base):
-            return not isinstance(type_, Bounded) or _deduce_size(pattern.size, type_.size, bindings)
+            return isinstance(type_, Bounded) and _deduce_size(pattern.size, type_.size, bindings)
         if not isinstance(type_, Vector):
             return False
         return _deduce_size(pattern.size, type_.size, bindings) and _deduce(
-            pattern.base, type_.element, False, bindings
+            pattern.base, type_.element, bindings
         )
     for item in pattern.items:
         if not isinstance(type_, Array | Slice):
@@ -89,7 +87,9 @@ def _deduce(pattern: tree.Expr, type_: Type, is_const: bool, bindings: Bindings)
         if item.start and isinstance(type_, Array) and not _deduce_size(item.start, type_.size, bindings):
             return False
         type_ = type_.element
-    return _deduce(pattern.base, type_, False, bindings)
+    # The pattern must spell out every dimension: `T[n]` does not match a matrix.
+    has_dimensions_left = isinstance(type_, Array) and not isinstance(pattern.base, tree.Subscript)
+    return not has_dimensions_left and _deduce(pattern.base, type_, bindings)
 
 
 def mentioned(pattern: tree.Expr | None) -> set[str]:
@@ -114,20 +114,19 @@ def _deduce_size(pattern: tree.Expr, size: int, bindings: Bindings) -> bool:
 
 
 def _bind(name: str, found: TypeRef | int, bindings: Bindings) -> bool:
-    bound = bindings[name]
-    if isinstance(bound, TypeRef) and isinstance(found, TypeRef) and bound.type == found.type:
-        bindings[name] = TypeRef(found.type, bound.is_const or found.is_const)
-    elif bound is None:
+    if bindings[name] is None:
         bindings[name] = found
-    else:
-        return bound == found
-    return True
+    return bindings[name] == found
 
 
 def failed_call(written: str, causes: Sequence[Problem], span: Span) -> CompileError:
-    """Blames the call, since the function is right for other types; the causes follow as notes."""
+    """Blames the user's innermost call, since the function is right for other types."""
     first = causes[0]
     if first.span and library.is_library(first.span):
         return CompileError(span, f"{written}: {first.message}", first.hint)
+    if first.stage is Stage.INSTANCES:
+        return CompileError(first.span, first.message, first.hint, first.stage, first.notes)
     notes = tuple(replace(cause, severity="note") for cause in causes)
-    return CompileError(span, f"the generic function does not work for the call {written}", notes=notes)
+    return CompileError(
+        span, f"the generic function does not work for the call {written}", "", Stage.INSTANCES, notes
+    )

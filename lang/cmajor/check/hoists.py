@@ -48,7 +48,7 @@ def expand(module: Module, hoist: tree.Hoist) -> list[Endpoint]:
     ]
 
 
-def _exposed(module: Module, exposure: Exposure) -> list[tuple[str, Endpoint]]:
+def exposed(module: Module, exposure: Exposure) -> list[tuple[str, Endpoint]]:
     """The hidden endpoints, each with the name of the endpoint that it leads to."""
     wiring = module.wiring
     assert wiring
@@ -74,7 +74,7 @@ def _targets(module: Module, exposure: Exposure) -> tuple[NodeRef, list[tuple[st
             first.span, f"expected a node of a graph, but '{first.text}' is {what}", stage=Stage.NAMES
         )
     if len(rest) > 1:
-        return found, _exposed(found.module, Exposure(hoist, exposure.depth + 1))
+        return found, exposed(found.module, Exposure(hoist, exposure.depth + 1))
     pattern, direction = rest[0].text, "input" if hoist.is_input else "output"
     if "*" in pattern or "?" in pattern:
         matches = [each for each in endpoints.all_of(found.module) if fnmatchcase(each.name, pattern)]

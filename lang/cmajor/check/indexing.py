@@ -6,15 +6,17 @@ from dataclasses import replace
 
 from ..ir import code as ir
 from ..ir.types import INT32, INT64, Array, Bounded, Primitive, Slice, Vector, without_single_lane
-from ..problems import CompileError
+from ..problems import CompileError, Stage
 from ..source import Span
 from ..syntax import tree
-from . import conversions, expressions, folding, ports, typemaking
+from . import conversions, expressions, folding, names, ports, typemaking
 from .meanings import EndpointRef, Meaning, NodeRef, TypeRef, Value
 from .scope import Scope
 
 
 def subscript(scope: Scope, node: tree.Subscript) -> Meaning:
+    if len(node.items) > 1 and _names_a_node(scope, node.base):
+        raise CompileError(node.items[1].span, "a node takes one index at most", stage=Stage.SYNTAX)
     base = expressions.evaluate(scope, node.base)
     if isinstance(base, TypeRef):
         return typemaking.array(scope, base, node)
@@ -29,6 +31,12 @@ def subscript(scope: Scope, node: tree.Subscript) -> Meaning:
         else:
             raise CompileError(item.span, "these brackets need an index")
     return base
+
+
+def _names_a_node(scope: Scope, node: tree.Expr) -> bool:
+    if not isinstance(node, tree.Name) or names.find_local(scope, node.text):
+        return False
+    return node.text in scope.module.symbols and scope.module.symbols[node.text].kind == "node"
 
 
 def _check_dimensions(base: Meaning, node: tree.Subscript) -> None:
@@ -61,12 +69,17 @@ def element(
             raise CompileError(span, f"the node '{base.node.name}' is not an array")
         return replace(base, index=_position(scope, index, span, base.node.size, warns, from_end=False))
     if isinstance(base, EndpointRef):
+        is_data_source = base.is_readable and base.endpoint.kind != "event"
+        if base.endpoint.size and base.is_whole_array and not is_data_source:
+            return replace(
+                base, index=_position(scope, index, span, base.endpoint.size, warns, from_end=False)
+            )
         if count := ports.element_count(base, span):
             position = _position(scope, index, span, count, warns, from_end=False)
             if base.on and base.on.is_whole_array:
                 return replace(base, on=replace(base.on, index=position))
             return replace(base, index=position)
-        if not base.is_readable or base.endpoint.kind == "event":
+        if not is_data_source:
             raise CompileError(span, f"the endpoint '{base}' is not an array")
     value = _sequence(scope, base, base_node)
     type_ = value.type

@@ -19,7 +19,7 @@ class Value:
     expr: ir.Expr
     is_const: bool = False
     is_place: bool = False  # a variable or part of one
-    is_reference: bool = False
+    declared: TypeRef | None = None  # as written, on a variable itself; `let` does not show as const
     definition: Definition | None = None  # set on a module's variable itself
 
     @property
@@ -90,6 +90,13 @@ class Action:
     statement: ir.Statement
 
 
+@dataclass(frozen=True, slots=True)
+class Mistake:
+    """A name whose declaration is wrong in such a way that every use of it is wrong too."""
+
+    description: str
+
+
 Meaning: TypeAlias = (
-    "Value | TypeRef | Items | NodeRef | EndpointRef | Action | Module | Template | Overloads"
+    "Value | TypeRef | Items | NodeRef | EndpointRef | Action | Mistake | Module | Template | Overloads"
 )

@@ -17,8 +17,9 @@ def dot(scope: Scope, base: Meaning, node: tree.Dot) -> Meaning:
     if isinstance(base, NodeRef):
         if name.text not in metafunctions.NAMES or endpoints.find(base.module, name.text):
             return EndpointRef(endpoints.require(base, name), on=base)
-    elif isinstance(base, EndpointRef) and len(base.endpoint.types) == 1:
-        if _has_member(base.endpoint.types[0], name.text) or name.text not in metafunctions.NAMES:
+    elif isinstance(base, EndpointRef):
+        is_member = any(_has_member(type_, name.text) for type_ in base.endpoint.types)
+        if is_member or name.text not in metafunctions.NAMES:
             base = expressions.as_value(scope, base, node.base)
     if isinstance(base, Value) and _has_member(base.type, name.text):
         return _member(scope, base, name)

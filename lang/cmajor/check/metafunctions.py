@@ -96,7 +96,7 @@ def _type_ref(subject: Meaning, name: str, span: Span) -> TypeRef:
     if isinstance(subject, TypeRef):
         return subject
     if isinstance(subject, Value):
-        return TypeRef(subject.type, subject.is_const, subject.is_reference)
+        return subject.declared or TypeRef(subject.type)
     if isinstance(subject, EndpointRef):
         if len(subject.endpoint.types) != 1:
             raise CompileError(span, f"the endpoint '{subject}' has more than one type")

@@ -12,7 +12,7 @@ from ..syntax import tree
 from . import declarations, endpoints, expressions, specialisation, suggestions, tables
 from .cells import Cell
 from .meanings import EndpointRef, Meaning, NodeRef, TypeRef, Value
-from .scope import Module, Scope, Template
+from .scope import Module, Overloads, Scope, Template
 
 BUILT_IN_CONSTANTS = {
     "pi": ir.Const(FLOAT64, 3.141592653589793),
@@ -54,8 +54,12 @@ def lookup(scope: Scope, node: tree.Name) -> Meaning:
     name = node.text
     if local := find_local(scope, name):
         return _noted(scope, local.get(scope.world.evaluation), node.span)
+    function = None
     for module in enclosing_modules(scope.module):
-        if found := find_in(scope, module, node):
+        found = find_in(scope, module, node)
+        if isinstance(found, Overloads):
+            function = function or found  # this is not a call, so anything further out is a better fit
+        elif found:
             return found
     if name == "console":
         if not scope.module.wiring:
@@ -63,6 +67,8 @@ def lookup(scope: Scope, node: tree.Name) -> Meaning:
         return EndpointRef(scope.module.wiring.console)
     if name in BUILT_IN_CONSTANTS:
         return Value(BUILT_IN_CONSTANTS[name], is_const=True)
+    if function:
+        return function
     raise unknown(node.span, name, suggestions.for_name(scope, name))
 
 

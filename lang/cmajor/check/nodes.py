@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from fractions import Fraction
 
-from ..ir.program import Node
+from ..ir import code as ir
+from ..ir.program import Connection, Node, Terminal
 from ..limits import MAX_CLOCK_RATIO, MAX_NODE_ARRAY_SIZE
 from ..problems import CompileError, Stage
 from ..source import Span
@@ -109,3 +111,29 @@ def implicit(scope: Scope, found: Module | Template, mention: tree.Expr) -> Node
     )
     wiring.implicit_nodes[key] = _make(scope, unique, template, arguments, None, Fraction(1), span)
     return wiring.implicit_nodes[key]
+
+
+def enclose_if_resampled(node: Node) -> None:
+    """Puts a graph around a processor's over- or undersampled node, since graphs do the resampling."""
+    if node.ratio == 1:
+        return
+    inner = replace(node, size=None)
+    graph = replace(
+        node.processor,
+        is_graph=True,
+        annotation={},
+        uses_id=False,
+        state=(),
+        handlers=(),
+        main=None,
+        init=None,
+    )
+    graph.nodes = (inner,)
+    ends = [(Terminal(each), Terminal(each, node=inner)) for each in graph.endpoints]
+    graph.connections = tuple(
+        Connection(*((own, child) if own.endpoint.is_input else (child, own)), 0, None, node.span)
+        for own, child in ends
+    )
+    if graph.reset:
+        graph.reset = replace(graph.reset, body=ir.Block((ir.ResetNode(inner, None),)))
+    node.processor, node.ratio = graph, Fraction(1)

@@ -21,11 +21,12 @@ class Fit(IntEnum):
     EXACT = 3
 
 
-def _fit(argument: Value, parameter: TypeRef) -> Fit:
+def _fit(argument: Value, parameter: TypeRef, is_generic: bool) -> Fit:
     source, target = argument.type, parameter.type
     if parameter.is_reference and not parameter.is_const:
         return Fit.EXACT if source == target and _can_bind(argument) else Fit.IMPOSSIBLE
-    if isinstance(target, Slice) and not parameter.is_const and not _is_writable(argument):
+    # A wildcard takes on the constness of a slice.
+    if isinstance(target, Slice) and not (parameter.is_const or is_generic or _is_writable(argument)):
         return Fit.IMPOSSIBLE
     if not conversions.is_implicit(argument.expr, target):
         return Fit.IMPOSSIBLE
@@ -46,8 +47,13 @@ def _is_writable(argument: Value) -> bool:
     return argument.is_mutable if isinstance(argument.type, Array) else not argument.is_const
 
 
+def _fits(routine: Routine, arguments: Sequence[Value]) -> list[Fit]:
+    is_generic = bool(routine.declaration.wildcards)
+    return [_fit(*pair, is_generic) for pair in zip(arguments, routine.parameters, strict=True)]
+
+
 def _worst_fit(routine: Routine, arguments: Sequence[Value]) -> Fit:
-    return min(map(_fit, arguments, routine.parameters), default=Fit.EXACT)
+    return min(_fits(routine, arguments), default=Fit.EXACT)
 
 
 def _sole_best(fits: Sequence[tuple[Routine, Fit]]) -> Routine | None:
@@ -126,10 +132,12 @@ def _signature(routine: Routine) -> str:
 
 
 def _bad_argument(routine: Routine, arguments: Sequence[Value], spans: Sequence[Span]) -> CompileError:
-    index = [*map(_fit, arguments, routine.parameters)].index(Fit.IMPOSSIBLE)
+    index = _fits(routine, arguments).index(Fit.IMPOSSIBLE)
     argument, parameter, span = arguments[index], routine.parameters[index], spans[index]
     if not conversions.is_implicit(argument.expr, parameter.type):
         return conversions.refusal(argument.expr, parameter.type, span)
     name = routine.declaration.parameters[index].name
-    message = f"'{routine.function.name}' can change its '{name}', so that needs a variable of type {parameter.type}"
+    message = (
+        f"'{routine.function.name}' can change '{name}', so it needs a variable of type {parameter.type}"
+    )
     return CompileError(span, message, "if it does not change it, declare the parameter const")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from ..ir import code as ir
 from ..ir.program import Connection, Endpoint, Processor, Terminal
@@ -18,6 +17,7 @@ from . import (
     expressions,
     functions,
     handlers,
+    hoists,
     nodes,
     reach,
     topology,
@@ -27,11 +27,8 @@ from .cells import Cell
 from .meanings import Value
 from .scope import Module, Wiring, World
 
-if TYPE_CHECKING:
-    from .hoists import Exposure
 
-
-def new_wiring(module: Module, ratio: Fraction, exposures: tuple[Exposure, ...]) -> Wiring:
+def new_wiring(module: Module, ratio: Fraction, exposures: tuple[hoists.Exposure, ...]) -> Wiring:
     header, unit = module.template.header, module.unit
     name, span = header.name, header.span
     return Wiring(
@@ -69,10 +66,15 @@ def _assemble(module: Module, wiring: Wiring) -> None:
     explicit = [each.node for each in nodes.declared(module)]
     _build_children(module, wiring)
     declared = endpoints.all_of(module)
+    hidden = [endpoint for exposure in wiring.exposures for _, endpoint in hoists.exposed(module, exposure)]
     processor.handlers = tuple(handlers.work_out_all(module))
     entries = [functions.parameterless(module, name) for name in ("main", "init", "reset")]
     processor.main, processor.init, processor.reset = (each and each.function for each in entries)
-    values = [cell.get(world.evaluation) for cell in module.symbols.values() if cell.kind == "variable"]
+    values = [
+        cell.get(world.evaluation)
+        for cell in module.symbols.values()
+        if cell.kind in ("variable", "bare variable")
+    ]
     check_waiting_bodies(world)
     links = wiring.connections.get(world.evaluation) if processor.is_graph else []
     check_waiting_bodies(world)
@@ -85,15 +87,17 @@ def _assemble(module: Module, wiring: Wiring) -> None:
     processor.state = tuple(each.variable for each in reach.in_start_up_order(state) if each in state)
     processor.uses_id = any(effects.uses_id for effects in reach.effects_from(wiring.entries))
     processor.nodes = (*explicit, *(each.node for each in wiring.implicit_nodes.values()))
-    processor.latency = wiring.latency.get(world.evaluation)
+    if not module.unit.has_failed or not processor.is_graph:
+        processor.latency = wiring.latency.get(world.evaluation)
     if processor.is_graph:
         processor.connections = tuple(_graph_connections(module, wiring, links))
     else:
         _check_nodes_are_quiet(processor)
-    hidden = [endpoint for exposed in wiring.exposed.values() for _, endpoint in exposed]
+        for node in processor.nodes:
+            nodes.enclose_if_resampled(node)
     processor.endpoints = (*declared, *hidden, *([wiring.console] if wiring.console.types else []))
     if not module.unit.has_failed:
-        _check_shape(module, processor, declared)
+        _check_shape(module, processor)
         usage.check_processor(module, entries[0], entries[1], [each.effects for each in state])
 
 
@@ -145,10 +149,19 @@ def _check_nodes_are_quiet(processor: Processor) -> None:
             )
 
 
-def _check_shape(module: Module, processor: Processor, declared: list[Endpoint]) -> None:
-    name = module.template.header.name
-    if all(endpoint.is_input for endpoint in declared):
-        raise CompileError(processor.span, f"'{name}' needs at least one output", stage=Stage.STRUCTURE)
+def require_output(module: Module) -> None:
+    assert module.wiring
+    processor = module.wiring.processor
+    if all(endpoint.is_input or endpoint is module.wiring.console for endpoint in processor.endpoints):
+        message = f"'{module.template.header.name}' needs at least one output"
+        raise CompileError(processor.span, message, stage=Stage.STRUCTURE)
+
+
+def _check_shape(module: Module, processor: Processor) -> None:
+    name, declared = module.template.header.name, endpoints.all_of(module)
+    # A graph can get its outputs by being hoisted through, so it is judged where it is used.
+    if not (processor.is_graph and processor.nodes):
+        require_output(module)
     if (
         not processor.is_graph
         and not processor.main
@@ -160,7 +173,10 @@ def _check_shape(module: Module, processor: Processor, declared: list[Endpoint])
 
 def _latencies(module: Module, wiring: Wiring) -> topology.Latencies:
     evaluation = module.template.world.evaluation
-    links = [*wiring.connections.get(evaluation), *wiring.hoist_connections]
+    links = (
+        wiring.connections.get(evaluation) if wiring.timed_connections is None else wiring.timed_connections
+    )
+    links = [*links, *wiring.hoist_connections]
     own = {
         node: child.wiring.latency.get(evaluation) for node, child in wiring.children.items() if child.wiring
     }

@@ -115,6 +115,7 @@ class Wiring:
     implicit_nodes: dict[Hashable, NodeRef] = field(default_factory=dict)
     children: dict[Node, Module] = field(default_factory=dict)
     hoist_connections: list[Connection] = field(default_factory=list)
+    timed_connections: list[Connection] | None = None  # those that decide the latency
     exposed: dict[Exposure, list[tuple[str, Endpoint]]] = field(default_factory=dict)
     connection_effects: Effects = field(default_factory=lambda: Effects())
     handlers: list[Routine] = field(default_factory=list)

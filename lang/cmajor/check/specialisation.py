@@ -5,10 +5,12 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
+from functools import partial
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from ..ir import code as ir
-from ..limits import MAX_INSTANCES, MAX_NESTING, MAX_SPECIALISATION_DEPTH
+from ..limits import MAX_INSTANCES, MAX_SPECIALISATION_DEPTH
 from ..problems import CompileError, Problem, Stage
 from ..source import Span
 from ..syntax import tree
@@ -40,10 +42,10 @@ def new_unit(
         world.units.discard(unit)
         forget()
 
-    unit = Unit(creator, origin, forget_everywhere)
+    unit = Unit(creator, origin, name, forget_everywhere)
     world.units.add(unit)
     world.new_units += 1
-    if unit.depth > MAX_NESTING + MAX_SPECIALISATION_DEPTH:
+    if unit.lineage[name] > MAX_SPECIALISATION_DEPTH:
         raise Runaway(name, f"this specialises itself more than {MAX_SPECIALISATION_DEPTH} levels deep")
     if world.new_units > MAX_INSTANCES:
         raise Runaway(name, f"the program needs more than {MAX_INSTANCES} specialisations")
@@ -118,7 +120,7 @@ def _key(argument: Argument) -> Hashable:
 
 
 def _spelling(argument: Argument) -> str:
-    meaning = argument.meaning
+    meaning = argument.meaning if argument.is_final else None
     if isinstance(meaning, Value):
         text = meaning.definition.variable.name if meaning.definition else repr(meaning.constant)
     elif isinstance(meaning, Module):
@@ -145,18 +147,26 @@ def bind(scope: Scope, template: Template, given: Sequence[tree.Expr], span: Spa
         raise CompileError(span, message, f"its parameters are: {wanted}", Stage.NAMES)
     assert template.parent, "only the root has no parent, and it has no parameters"
     outside = Scope(scope.world, template.parent, scope.unit, Effects())
-    arguments = []
-    for index, parameter in enumerate(header.parameters):
-        node = given[index] if index < len(given) else None
-        meaning = _given(scope, node, parameter) if node else None
-        argument = Argument(meaning, node.span if node else span, is_final=False)
-        if not _needs_inside(template, parameter, node is None):
-            argument = Argument(_checked(outside, parameter, argument), argument.span, is_final=True)
-            assert argument.meaning
-            cell: Cell[Meaning] = Cell(parameter.name, parameter.span, scope.unit, None)
-            outside.names[parameter.name] = cell.set(argument.meaning)
-        arguments.append(argument)
-    return tuple(arguments)
+    raw = [
+        Argument(
+            _given(scope, node, parameter) if node else None, node.span if node else span, is_final=False
+        )
+        for parameter, node in zip_longest(header.parameters, given)
+    ]
+    # A parameter's type or default may use any other parameter, so each is a cell.
+    inside = _inner_names(template)
+    for parameter, argument in zip(header.parameters, raw, strict=True):
+        if _mentioned(parameter, argument.meaning is None) & inside:
+            inside.add(parameter.name)
+        else:
+            compute = partial(_checked, outside, parameter, argument)
+            outside.names[parameter.name] = Cell(parameter.name, parameter.span, scope.unit, compute)
+    return tuple(
+        Argument(cell.get(scope.world.evaluation), argument.span, is_final=True)
+        if (cell := outside.names.get(parameter.name))
+        else argument
+        for parameter, argument in zip(header.parameters, raw, strict=True)
+    )
 
 
 def bind_main(scope: Scope, template: Template) -> tuple[Argument, ...]:
@@ -201,14 +211,17 @@ def _settled(scope: Scope, value: Value, parameter: tree.ModuleParameter, span: 
     return Value(ir.Load(value.type, variable), is_const=True, is_place=True, definition=definition)
 
 
-def _needs_inside(template: Template, parameter: tree.ModuleParameter, takes_default: bool) -> bool:
-    """Whether the parameter names a type that the module itself declares."""
-    parts = [parameter.type, parameter.default if takes_default else None]
-    names = {name.text for part in parts if part and isinstance(name := tree.first_operand(part), tree.Name)}
-    return bool(names) and any(
-        isinstance(member, tree.Struct | tree.Enum | tree.Alias | tree.Variable) and member.name in names
-        for member in template.members
-    )
+def _inner_names(template: Template) -> set[str]:
+    """A parameter that uses one of these can only be checked once the module exists."""
+    kinds = tree.Struct | tree.Enum | tree.Alias | tree.Variable
+    return {member.name for member in template.members if isinstance(member, kinds)}
+
+
+def _mentioned(parameter: tree.ModuleParameter, takes_default: bool) -> set[str]:
+    written = [part for part in (parameter.type, parameter.default if takes_default else None) if part]
+    parts = [part for expr in written for part in tree.parts(expr)]
+    after_base = {part.name for part in parts if isinstance(part, tree.Dot | tree.Qualified)}
+    return {part.text for part in parts if isinstance(part, tree.Name) and part not in after_base}
 
 
 def parameter_meaning(module: Module, parameter: tree.ModuleParameter, argument: Argument) -> Meaning:

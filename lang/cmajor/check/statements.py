@@ -89,13 +89,12 @@ def _variable(scope: Scope, node: tree.Variable) -> list[ir.Statement]:
         cell = names.declare_local(scope, node.name, node.span)
     cell.has_late_type = first.has_late_type
     if first.is_folded:
-        cell.set(Value(first.value, is_const=True)).is_late = (
-            scope.world.evaluation.late_values != late_values
-        )
+        cell.set(Value(first.value, is_const=True, declared=first.declared))
+        cell.is_late = scope.world.evaluation.late_values != late_values
         return []
     variable = ir.Variable(node.name, first.type, ir.Storage.LOCAL, first.is_const)
     load = ir.Load(first.type, variable)
-    cell.set(Value(load, first.is_const, is_place=True))
+    cell.set(Value(load, first.is_const, True, first.declared))
     scope.effects.locals.append(variable)
     if contains_slice(first.type):
         scope.effects.slice_flows.append(SliceFlow(load, first.value, (node.value or node).span))

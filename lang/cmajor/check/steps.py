@@ -27,11 +27,18 @@ def check(parts: Sequence[Tree], span: Span) -> None:
     for part in parts:
         uses = list(_uses(part))
         for step in descendants(part):
-            stepped = _path(step.target) if isinstance(step, ir.Step) else None
+            stepped = _stepped(step.target) if isinstance(step, ir.Step) else None
             if stepped and sum(use[: len(stepped)] == stepped[: len(use)] for use in uses) > 1:
                 assert isinstance(stepped[0], ir.Variable)
                 message = f"'{stepped[0].name}' is changed by ++ or -- and used again in the same statement"
                 raise CompileError(span, message, "split it into two statements")
+
+
+def _stepped(target: ir.Expr) -> Path | None:
+    """An element counts as its whole array."""
+    while isinstance(target, ir.Index | ir.Member) and _path(target) is None:
+        target = target.base
+    return _path(target)
 
 
 def _path(expr: Tree) -> Path | None:

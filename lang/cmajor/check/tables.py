@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from typing import get_args
 
 from ..problems import Problem, Stage, note
 from ..source import Span
@@ -13,13 +14,9 @@ from .cells import Cell, CellKind
 from .meanings import Meaning
 from .scope import FunctionSymbol, Module, Overloads, Template
 
+Named = tree.Endpoint | tree.Variable | tree.Node | tree.Struct | tree.Enum | tree.Alias | tree.Function
 # When two declarations share a name, the one of the later kind is blamed.
-_KIND_ORDER: dict[type, int] = {
-    kind: rank
-    for rank, kind in enumerate(
-        (tree.Endpoint, tree.Variable, tree.Node, tree.Struct, tree.Enum, tree.Alias, tree.Function)
-    )
-}
+_KIND_ORDER = {kind: rank for rank, kind in enumerate(get_args(Named))}
 
 
 def group_modules(members: Iterable[tree.Member]) -> list[list[tree.Module]]:
@@ -55,13 +52,39 @@ def fill(module: Module) -> None:
         _declare(module, parameter.name, parameter.span, compute, "variable" if parameter.type else "other")
     for parts in group_modules(template.members):
         header = parts[0].header
-        child = Template(header, merged_members(parts), module, template.world)
-        if _declare(module, header.name, header.span, partial(_known, child)):
-            module.templates[header.name] = child
-    named = [member for member in template.members if type(member) in _KIND_ORDER]
-    named += [each for member in named if isinstance(member, tree.Struct) for each in member.functions]
-    for member in sorted(named, key=lambda member: _KIND_ORDER[type(member)]):
+        if header.name not in module.symbols:
+            child = module.templates[header.name] = Template(
+                header, merged_members(parts), module, template.world
+            )
+            _declare(module, header.name, header.span, partial(_known, child))
+    for member in _named(template.members):
         _declare_member(module, member)
+
+
+def _named(members: Sequence[tree.Member]) -> list[Named]:
+    named = [member for member in members if isinstance(member, Named)]
+    named += [each for member in named if isinstance(member, tree.Struct) for each in member.functions]
+    return sorted(named, key=lambda member: _KIND_ORDER[type(member)])
+
+
+def duplicates(
+    header: tree.Header, members: Sequence[tree.Member], taken: dict[str, Span]
+) -> Iterator[Problem]:
+    """Names declared twice, here or in any module inside, whether or not that is ever specialised."""
+    groups = group_modules(members)
+    declared: list[tree.ModuleParameter | tree.Header | Named] = [
+        *header.parameters,
+        *(parts[0].header for parts in groups),
+        *_named(members),
+    ]
+    for each in declared:
+        # Functions may share a name with each other, and a handler shares its endpoint's.
+        if each.name in taken and not (isinstance(each, tree.Function) and each.is_handler):
+            yield duplicate(each.name, each.span, taken[each.name])
+        elif not isinstance(each, tree.Function):
+            taken[each.name] = each.span
+    for parts in groups:
+        yield from duplicates(parts[0].header, merged_members(parts), {})
 
 
 def extends_std(members: Iterable[tree.Member]) -> bool:
@@ -80,11 +103,17 @@ def _library_template(std: Module, name: str) -> Meaning:
     return Template(parts[0].header, merged_members(parts), std, std.template.world)
 
 
-def _declare_member(module: Module, member: tree.Member) -> None:
+def _declare_member(module: Module, member: Named) -> None:
     if isinstance(member, tree.Function):
         _declare_function(module, member)
     elif isinstance(member, tree.Variable):
-        _declare(module, member.name, member.span, partial(declarations.variable, module, member), "variable")
+        _declare(
+            module,
+            member.name,
+            member.span,
+            partial(declarations.variable, module, member),
+            "variable" if member.value else "bare variable",
+        )
     elif isinstance(member, tree.Endpoint):
         _declare(module, member.name, member.span, partial(endpoints.declare, module, member), "endpoint")
     elif isinstance(member, tree.Node):
@@ -93,7 +122,7 @@ def _declare_member(module: Module, member: tree.Member) -> None:
         _declare(module, member.name, member.span, partial(declarations.struct, module, member), "struct")
     elif isinstance(member, tree.Enum):
         _declare(module, member.name, member.span, partial(declarations.enum, module, member), "enum")
-    elif isinstance(member, tree.Alias):
+    else:
         kind: CellKind = "synonym" if isinstance(member.target, tree.Name | tree.Qualified) else "type"
         _declare(module, member.name, member.span, lambda: declarations.alias(module.scope(), member), kind)
 
@@ -103,20 +132,14 @@ def _declare_function(module: Module, declaration: tree.Function) -> None:
     routine = Cell(name, declaration.span, module.unit, partial(functions.plain_routine, module, declaration))
     if name not in module.functions:
         module.functions[name] = Overloads(name, [])
-    # A handler shares its endpoint's name; any other function needs a name of its own.
-    if not declaration.is_handler and name in module.symbols:
-        module.unit.report(duplicate(name, declaration.span, module.symbols[name].span))
     module.functions[name].functions.append(FunctionSymbol(declaration, module, routine))
 
 
 def _declare(
     module: Module, name: str, span: Span, compute: Callable[[], Meaning], kind: CellKind = "other"
-) -> bool:
-    if name in module.symbols:
-        module.unit.report(duplicate(name, span, module.symbols[name].span))
-        return False
-    module.symbols[name] = Cell(name, span, module.unit, compute, kind)
-    return True
+) -> None:
+    if name not in module.symbols:
+        module.symbols[name] = Cell(name, span, module.unit, compute, kind)
 
 
 def duplicate(name: str, span: Span, earlier: Span) -> Problem:

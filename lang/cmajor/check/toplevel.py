@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from ..ir import code as ir
 from ..ir.layout import size_of
 from ..ir.program import Endpoint, Processor, Program
-from ..ir.types import Array, Bounded, Struct, Type, contains_slice
+from ..ir.types import Array, Bounded, Slice, Struct, Type, contains_slice
 from ..limits import MAX_RUNNING_NODES, MAX_STATE_BYTES
 from ..problems import CompileError, Stage, note
 from ..syntax import tree
-from . import declarations, expressions, library, reach, specialisation, suggestions
+from . import declarations, expressions, library, processors, reach, specialisation, suggestions
 from .scope import Module, Scope, Template
 from .units import Unit
 
@@ -72,7 +72,7 @@ def check_endpoints(scope: Scope, endpoints: tuple[Endpoint, ...]) -> None:
             message = "the main processor cannot have an array of endpoints"
             raise CompileError(endpoint.span, message, "use a vector, such as float<2>", Stage.USAGE)
         for type_ in endpoint.types:
-            if contains_slice(type_):
+            if contains_slice(type_) and (endpoint.is_input or _has_flat_slice(type_)):
                 span = (
                     declarations.origin_of(scope, type_).span if isinstance(type_, Struct) else endpoint.span
                 )
@@ -81,6 +81,15 @@ def check_endpoints(scope: Scope, endpoints: tuple[Endpoint, ...]) -> None:
             if endpoint.is_input and _contains_bounded(type_):
                 message = f"the host cannot send {type_}, since it holds a wrap or clamp"
                 raise CompileError(endpoint.span, message, stage=Stage.USAGE)
+
+
+def _has_flat_slice(type_: Type) -> bool:
+    """The language lets a slice of arrays out of the main processor, and no other slice."""
+    if isinstance(type_, Struct):
+        return any(_has_flat_slice(member) for _, member in type_.members)
+    if isinstance(type_, Slice):
+        return not isinstance(type_.element, Array)
+    return isinstance(type_, Array) and _has_flat_slice(type_.element)
 
 
 def _contains_bounded(type_: Type) -> bool:
@@ -95,6 +104,7 @@ def program(main: Module) -> Program:
     seen = {main}
     for module in modules:
         assert module.wiring
+        processors.require_output(module)
         fresh = [child for child in dict.fromkeys(module.wiring.children.values()) if child not in seen]
         seen.update(fresh)
         modules += fresh

@@ -7,6 +7,7 @@ and with them all that used them; the rest keep their IR and their warnings.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -20,8 +21,12 @@ if TYPE_CHECKING:
 
 
 class Unit:
-    def __init__(self, creator: Unit | None, origin: Span | None, forget: Callable[[], object]) -> None:
-        self.depth: int = creator.depth + 1 if creator else 0
+    def __init__(
+        self, creator: Unit | None, origin: Span | None, name: Span, forget: Callable[[], object]
+    ) -> None:
+        # How often each declaration occurs in the chain of units that led to this one.
+        self.lineage: Counter[Span] = creator.lineage.copy() if creator else Counter()
+        self.lineage[name] += 1
         # The place in the user's code that brought this unit about, for errors inside the library.
         in_library = origin is not None and origin.fragment.source.is_library
         self.origin: Span | None = creator.origin if creator and in_library else origin

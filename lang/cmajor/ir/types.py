@@ -141,3 +141,12 @@ def contains_slice(type_: Type) -> bool:
     if isinstance(type_, Struct):
         return any(contains_slice(member) for _, member in type_.members)
     return isinstance(type_, Slice)
+
+
+def same_on_the_wire(first: Type, second: Type) -> bool:
+    """Whether a connection may join the two: `T<1>` counts as `T`, in arrays and slices too."""
+    if isinstance(first, Slice) and isinstance(second, Slice):
+        return same_on_the_wire(first.element, second.element)
+    if isinstance(first, Array) and isinstance(second, Array):
+        return first.size == second.size and same_on_the_wire(first.element, second.element)
+    return without_single_lane(first) == without_single_lane(second)

@@ -7,9 +7,10 @@ from typing import Literal
 
 from ..ir.types import VOID
 from ..limits import MAX_PARAMETERS
+from ..problems import CompileError
 from . import lexer, tree, wiring
 from .cursor import Cursor, syntax_error
-from .expressions import annotation, expression, module_path, type_expression
+from .expressions import annotation, expression, type_expression
 from .statements import (
     aliases,
     at_static_assert,
@@ -29,7 +30,7 @@ def members(cursor: Cursor, place: Place) -> list[tree.Member]:
     if kind in ("namespace", "processor", "graph") and cursor.peek() != ".":
         return _module_or_alias(cursor, place)
     if kind == "import":
-        return _import(cursor, place)
+        raise _no_import(cursor)
     if place == "file":
         hint = "functions, constants and types go inside a namespace" if kind != "}" else ""
         raise cursor.unexpected("a processor, graph or namespace", hint)
@@ -77,16 +78,23 @@ def _function_or_terminated(cursor: Cursor, place: Place) -> list[tree.Member]:
     return [*found]
 
 
-def _import(cursor: Cursor, place: Place) -> list[tree.Member]:
-    """import = "import" (string | id {"." id}) ";" -- reserved, and always refused"""
-    span = cursor.take()
-    if place == "namespace":
-        if not cursor.accept(lexer.STRING):
-            module_path(cursor, "a module name")
-            while cursor.accept("."):
-                cursor.name()
-        cursor.expect(";")
-    raise syntax_error(span, "there is no 'import'", "list every source file in the patch's manifest")
+def opening_import(cursor: Cursor) -> list[tree.Member]:
+    """import = "import" (string | id {"." id}) ";"
+
+    At the start of a namespace this is well formed, and is refused at the token after it.
+    """
+    cursor.skip()
+    if not cursor.accept(lexer.STRING):
+        cursor.name("a module name")
+        while cursor.accept("."):
+            cursor.name()
+    cursor.expect(";")
+    raise _no_import(cursor)
+
+
+def _no_import(cursor: Cursor) -> CompileError:
+    hint = "list every source file in the patch's manifest"
+    return cursor.error("'import' is reserved, but is not part of the language", hint)
 
 
 def _module_or_alias(cursor: Cursor, place: Place) -> list[tree.Member]:

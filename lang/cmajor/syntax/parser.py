@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, TypeVar
 
 from ..limits import MAX_NESTING, MAX_SOURCE_LENGTH
@@ -18,9 +19,14 @@ from . import declarations, lexer, tree
 from .cursor import Cursor
 
 T = TypeVar("T")
+Rule = Callable[[Cursor], list[T]]
+
+_FILE_MEMBER: Rule[tree.Member] = partial(declarations.members, place="file")
+_NAMESPACE_MEMBER: Rule[tree.Member] = partial(declarations.members, place="namespace")
 
 _TRIVIA = re.compile(lexer.TRIVIA, re.ASCII)
 _NAMESPACE = re.compile(r"namespace\b")
+_IMPORT = re.compile(r"import\b")
 _SKIPPED = rf"//[^\r\n]*+|/\*(?s:.*?)\*/|/(?!\*)|{lexer.STRING_LITERAL}"
 _NEXT_DELIMITER = re.compile(rf"""(?:[^{{}};/"']++|{_SKIPPED})*+([{{}};])""")
 _NEXT_BRACE = re.compile(rf"""(?:[^{{}}/"']++|{_SKIPPED})*+([{{}}])""")
@@ -45,16 +51,14 @@ class _Pieces(Generic[T]):
     """What the last parse made from each text. A piece is used once, as it has one position."""
 
     def __init__(self) -> None:
-        self._old: dict[tuple[str, bool], list[_Piece[T]]] = {}
-        self._new: dict[tuple[str, bool], list[_Piece[T]]] = {}
+        self._old: dict[tuple[str, Rule[T]], list[_Piece[T]]] = {}
+        self._new: dict[tuple[str, Rule[T]], list[_Piece[T]]] = {}
 
     def begin(self) -> None:
         self._old, self._new = self._new, {}
 
-    def get(
-        self, source: Source, start: int, end: int, top: bool, parse: Callable[[Cursor], list[T]]
-    ) -> _Piece[T]:
-        key = (source.text[start:end], top)
+    def get(self, source: Source, start: int, end: int, rule: Rule[T]) -> _Piece[T]:
+        key = (source.text[start:end], rule)
         if spare := self._old.get(key):
             piece = spare.pop(0)
             piece.fragment.source, piece.fragment.offset = source, start
@@ -63,7 +67,7 @@ class _Pieces(Generic[T]):
             piece = _Piece(cursor.fragment, [], cursor.problems)
             try:
                 while cursor.kind != lexer.END:
-                    piece.items.extend(parse(cursor))
+                    piece.items.extend(rule(cursor))
             except CompileError as error:
                 piece.problems.append(error.problem)
         self._new.setdefault(key, []).append(piece)
@@ -98,8 +102,7 @@ class FileParser:
         """Reads up to the end of the file, or past the `}` that closes the namespace."""
         text = self._source.text
         while True:
-            trivia = _TRIVIA.match(text, position)
-            start = trivia.end() if trivia else position
+            start = _skip_trivia(text, position)
             if start == len(text):
                 if depth and not self._problems:
                     self._report(start, "the file ends before the '}' that closes this namespace")
@@ -113,7 +116,7 @@ class FileParser:
                 position = self._read_declaration(start, delimiter, depth, members)
 
     def _read_namespace(self, start: int, body: int, depth: int, members: list[tree.Member]) -> int:
-        piece = self._headers.get(self._source, start, body, True, declarations.namespace_headers)
+        piece = self._headers.get(self._source, start, body, declarations.namespace_headers)
         self._problems += piece.problems
         depth += max(1, len(piece.items))
         if depth >= MAX_NESTING:
@@ -131,10 +134,11 @@ class FileParser:
         end = delimiter.end() if delimiter else len(text)
         if delimiter and delimiter[1] == "{":
             end = _matching_brace(text, end)
-        place: declarations.Place = "namespace" if depth else "file"
-        piece = self._members.get(
-            self._source, start, end, not depth, lambda c: declarations.members(c, place)
-        )
+        rule = _NAMESPACE_MEMBER if depth else _FILE_MEMBER
+        if depth and not members and _IMPORT.match(text, start):
+            rule = declarations.opening_import
+            end = _skip_trivia(text, end) if text[end - 1] == ";" else end
+        piece = self._members.get(self._source, start, end, rule)
         members += piece.items
         self._problems += piece.problems
         # An unfinished declaration ran into its namespace's `}`, which still has to close that.
@@ -143,6 +147,11 @@ class FileParser:
     def _report(self, position: int, message: str) -> None:
         span = Span(Fragment(self._source, position), 0, 1)
         self._problems.append(Problem(span, message, stage=Stage.SYNTAX))
+
+
+def _skip_trivia(text: str, position: int) -> int:
+    trivia = _TRIVIA.match(text, position)
+    return trivia.end() if trivia else position
 
 
 def _matching_brace(text: str, position: int) -> int:

@@ -34,11 +34,7 @@ def block(cursor: Cursor, label: tree.Name | None = None) -> tree.Block:
 
 def _body(cursor: Cursor) -> tree.Block:
     """The statement under an `if` or a loop, which is a scope even without braces."""
-    span = cursor.span()
-    statements = _statement(cursor)
-    if len(statements) == 1 and isinstance(only := statements[0], tree.Block) and not only.label:
-        return only
-    return tree.Block(span, tuple(statements))
+    return block(cursor) if cursor.kind == "{" else tree.Block(cursor.span(), tuple(_statement(cursor)))
 
 
 def _statement(cursor: Cursor) -> list[tree.Statement]:

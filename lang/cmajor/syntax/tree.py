@@ -6,9 +6,10 @@ keyword. Types are expressions too, since only name lookup can tell `a[2]` from 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 from typing import Literal as OneOf
-from typing import TypeAlias
+from typing import TypeAlias, get_args
 
 from ..ir.program import EndpointKind, Resampling
 from ..ir.types import Constant, Primitive
@@ -465,3 +466,16 @@ def without_brackets(expr: Expr) -> Expr:
     while isinstance(expr, Group) and len(expr.items) == 1:
         expr = expr.items[0]
     return expr
+
+
+def parts(expr: Expr | SubscriptItem) -> Iterator[Expr | SubscriptItem]:
+    """An expression and everything in it."""
+    yield expr
+    for field in fields(expr):
+        value = getattr(expr, field.name)
+        for item in value if type(value) is tuple else (value,):
+            if isinstance(item, _PARTS):
+                yield from parts(item)
+
+
+_PARTS = (*get_args(Expr), SubscriptItem)
