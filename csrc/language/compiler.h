@@ -20,12 +20,15 @@
     #pragma GCC diagnostic ignored "-Wmissing-braces"
     #pragma GCC diagnostic ignored "-Wmissing-field-initializers"
     #ifdef __clang__
+        #define CMAJ_INDEPENDENT
         #pragma clang diagnostic ignored "-Wunknown-warning-option"
         #pragma clang diagnostic ignored "-Wself-assign"
         #pragma clang diagnostic ignored "-Wparentheses-equality"
         #pragma clang diagnostic ignored "-Wconstant-logical-operand"
         #pragma clang diagnostic ignored "-Wbitwise-instead-of-logical"
     #else
+        /* No pass of the loop that follows reads what an earlier one wrote. */
+        #define CMAJ_INDEPENDENT _Pragma ("GCC ivdep")
         #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
         #pragma GCC diagnostic ignored "-Wbool-compare"
     #endif
@@ -38,6 +41,7 @@
     #define CMAJ_LIBRARY(name) name
     #define CMAJ_INLINE static inline
     #define CMAJ_NOINLINE static
+    #define CMAJ_INDEPENDENT
     #define CMAJ_RARELY(condition) (condition)
     #define CMAJ_OFFSET(type, member) ((__SIZE_TYPE__) &((type*) 0)->member)
 

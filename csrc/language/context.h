@@ -7,6 +7,12 @@
 typedef struct cmaj_context
 {
     cmaj_host* host;
+
+    /* While a block is rendered stage by stage: the buffers between the stages, and the function
+       that brings those after the running one up to `frame`, ready for an event. */
+    void* wires;
+    void (*catch_up) (struct cmaj_context*);
+
     double frequency;
     int session;
     int frame;
@@ -17,7 +23,10 @@ typedef struct cmaj_context
 typedef void (*cmaj_sender) (cmaj_context*, void* sender, int event, int index, const void* data);
 
 #define CMAJ_SEND(cx, self, event, index, data) \
-    do { if ((self)->send) (self)->send (cx, self, event, index, data); } while (0)
+    do { \
+        if ((self)->send && (cx)->catch_up) (cx)->catch_up (cx); \
+        if ((self)->send) (self)->send (cx, self, event, index, data); \
+    } while (0)
 
 #define CMAJ_PARENT(type, member, child) ((type*) (void*) ((char*) (child) - CMAJ_OFFSET (type, member)))
 

@@ -1,46 +1,49 @@
-/* The transcendental functions. */
+/* The transcendental functions: the C library's, or faster ones of our own where they can be built.
+
+   A function whose name ends in `_lanes` works in place on a run of numbers. On a single number,
+   exp, log and pow are always the library's. They are no slower, and they round as the constant
+   folder does, which matters when the result is a pitch. */
 #ifndef CMAJ_MATHS_H
 #define CMAJ_MATHS_H
 
-CMAJ_DECLARE_1 (exp) CMAJ_DECLARE_1 (log) CMAJ_DECLARE_1 (log10) CMAJ_DECLARE_2 (pow)
-CMAJ_DECLARE_1 (sin) CMAJ_DECLARE_1 (cos) CMAJ_DECLARE_1 (tan)
-CMAJ_DECLARE_1 (asin) CMAJ_DECLARE_1 (acos) CMAJ_DECLARE_1 (atan) CMAJ_DECLARE_2 (atan2)
-CMAJ_DECLARE_1 (sinh) CMAJ_DECLARE_1 (cosh) CMAJ_DECLARE_1 (tanh)
-CMAJ_DECLARE_1 (asinh) CMAJ_DECLARE_1 (acosh) CMAJ_DECLARE_1 (atanh)
+#define CMAJ_FROM_LIBRARY(name) \
+    CMAJ_DECLARE_1 (name) \
+    CMAJ_INLINE float cmaj_##name##_f32 (float x) { return CMAJ_LIBRARY (name##f) (x); } \
+    CMAJ_INLINE double cmaj_##name##_f64 (double x) { return CMAJ_LIBRARY (name) (x); }
 
-#define cmaj_exp_f32 CMAJ_LIBRARY (expf)
-#define cmaj_exp_f64 CMAJ_LIBRARY (exp)
-#define cmaj_log_f32 CMAJ_LIBRARY (logf)
-#define cmaj_log_f64 CMAJ_LIBRARY (log)
-#define cmaj_log10_f32 CMAJ_LIBRARY (log10f)
-#define cmaj_log10_f64 CMAJ_LIBRARY (log10)
+#define CMAJ_DEFINE_LANES(name, T, suffix, function) \
+    CMAJ_INLINE void cmaj_##name##_lanes_##suffix (T* x, int count) \
+    { \
+        for (int i = 0; i < count; ++i) \
+            x[i] = function (x[i]); \
+    }
+
+CMAJ_FROM_LIBRARY (exp) CMAJ_FROM_LIBRARY (log) CMAJ_FROM_LIBRARY (log10)
+CMAJ_FROM_LIBRARY (asin) CMAJ_FROM_LIBRARY (acos) CMAJ_FROM_LIBRARY (atan)
+CMAJ_FROM_LIBRARY (sinh) CMAJ_FROM_LIBRARY (cosh)
+CMAJ_FROM_LIBRARY (asinh) CMAJ_FROM_LIBRARY (acosh) CMAJ_FROM_LIBRARY (atanh)
+
+CMAJ_DECLARE_2 (pow) CMAJ_DECLARE_2 (atan2)
 #define cmaj_pow_f32 CMAJ_LIBRARY (powf)
 #define cmaj_pow_f64 CMAJ_LIBRARY (pow)
-#define cmaj_sin_f32 CMAJ_LIBRARY (sinf)
-#define cmaj_sin_f64 CMAJ_LIBRARY (sin)
-#define cmaj_cos_f32 CMAJ_LIBRARY (cosf)
-#define cmaj_cos_f64 CMAJ_LIBRARY (cos)
-#define cmaj_tan_f32 CMAJ_LIBRARY (tanf)
-#define cmaj_tan_f64 CMAJ_LIBRARY (tan)
-#define cmaj_asin_f32 CMAJ_LIBRARY (asinf)
-#define cmaj_asin_f64 CMAJ_LIBRARY (asin)
-#define cmaj_acos_f32 CMAJ_LIBRARY (acosf)
-#define cmaj_acos_f64 CMAJ_LIBRARY (acos)
-#define cmaj_atan_f32 CMAJ_LIBRARY (atanf)
-#define cmaj_atan_f64 CMAJ_LIBRARY (atan)
 #define cmaj_atan2_f32 CMAJ_LIBRARY (atan2f)
 #define cmaj_atan2_f64 CMAJ_LIBRARY (atan2)
-#define cmaj_sinh_f32 CMAJ_LIBRARY (sinhf)
-#define cmaj_sinh_f64 CMAJ_LIBRARY (sinh)
-#define cmaj_cosh_f32 CMAJ_LIBRARY (coshf)
-#define cmaj_cosh_f64 CMAJ_LIBRARY (cosh)
-#define cmaj_tanh_f32 CMAJ_LIBRARY (tanhf)
-#define cmaj_tanh_f64 CMAJ_LIBRARY (tanh)
-#define cmaj_asinh_f32 CMAJ_LIBRARY (asinhf)
-#define cmaj_asinh_f64 CMAJ_LIBRARY (asinh)
-#define cmaj_acosh_f32 CMAJ_LIBRARY (acoshf)
-#define cmaj_acosh_f64 CMAJ_LIBRARY (acosh)
-#define cmaj_atanh_f32 CMAJ_LIBRARY (atanhf)
-#define cmaj_atanh_f64 CMAJ_LIBRARY (atanh)
+
+#if CMAJ_GNU && (defined(__FMA__) || defined(__ARM_FEATURE_FMA))
+    #include "fast_maths.h"
+    CMAJ_DEFINE_LANES (exp, float, f32, cmaj_exp_core_f32)
+    CMAJ_DEFINE_LANES (log, float, f32, cmaj_log_core_f32)
+#else
+    CMAJ_FROM_LIBRARY (sin) CMAJ_FROM_LIBRARY (cos) CMAJ_FROM_LIBRARY (tan) CMAJ_FROM_LIBRARY (tanh)
+    CMAJ_DEFINE_LANES (sin, float, f32, cmaj_sin_f32)
+    CMAJ_DEFINE_LANES (cos, float, f32, cmaj_cos_f32)
+    CMAJ_DEFINE_LANES (sin, double, f64, cmaj_sin_f64)
+    CMAJ_DEFINE_LANES (cos, double, f64, cmaj_cos_f64)
+    CMAJ_DEFINE_LANES (exp, float, f32, cmaj_exp_f32)
+    CMAJ_DEFINE_LANES (log, float, f32, cmaj_log_f32)
+#endif
+
+CMAJ_DEFINE_LANES (exp, double, f64, cmaj_exp_f64)
+CMAJ_DEFINE_LANES (log, double, f64, cmaj_log_f64)
 
 #endif

@@ -85,10 +85,17 @@ def to_slice(code: Expressions, view: ir.ToSlice) -> str:
     size = array.type.size
     if isinstance(array, ir.Const):
         return code.text(ir.Const(view.type, array.value))
-    if not is_place(array) and (home := code.lasting_temporary(view)):
-        code.store(home, array)
-        array = code.bind(array.type, home)
+    if not is_place(array):
+        if home := code.lasting_temporary(view):
+            code.store(home, array)
+        array = code.bind(array.type, home or code.temporary(array))
     return f"{code.out.type(view.type)}_of ({first_element(code, array, writes=True)}, {size})"
+
+
+def retyped_slice(code: Expressions, type_: Slice, view: Expr) -> str:
+    """Between `T[]` and `T<1>[]`, whose elements are laid out alike."""
+    text = code.text(code.hold(view))
+    return f"{code.out.type(type_)}_of (({code.out.type(type_.element)}*) {text}.data, {text}.size)"
 
 
 def slice_range(code: Expressions, part: ir.SliceRange) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from ..description import string_handle
 from ..ir.types import BOOL, FLOAT32, FLOATS, INT64, STRING, Array, Slice, Struct, Type, Vector
 from .definition import Definition, define
-from .types import Types, is_complex, parts_of
+from .types import Types, has_array, is_complex, parts_of
 
 _VALUES_PER_LINE = 8
 
@@ -61,12 +61,14 @@ class Constants:
         # By identity, since hashing a table takes as long as writing it. The entry keeps it alive.
         key = type_, id(value)
         if key not in self._tables:
-            self._tables[key] = value, self._data("static const", type_, value)
+            self._tables[key] = value, self._data(type_, value)
         return self._tables[key][1]
 
-    def _data(self, storage: str, type_: Type, value: Any) -> Definition:
+    def _data(self, type_: Type, value: Any) -> Definition:
         needs = [self._types.of(type_)]
         text = self._initialiser(type_, value, needs)
+        # The language lets a constant array escape into a writable slice, and that must not crash.
+        storage = "static" if has_array(type_) else "static const"
         return define("constant", f"{storage} {needs[0].name} @ = {text};\n", needs)
 
     def _initialiser(self, type_: Type, value: Any, needs: list[Definition]) -> str:
@@ -85,8 +87,7 @@ class Constants:
         if isinstance(type_, Slice):
             if not value:
                 return "{ 0, 0 }"
-            # Not const: a copy of a constant struct makes the slices in it writable.
-            needs.append(self._data("static", Array(type_.element, len(value)), value))
+            needs.append(self._data(Array(type_.element, len(value)), value))
             return f"{{ {needs[-1].name}.e, {len(value)} }}"
         if type_ is STRING:
             needs.append(self.string(value))

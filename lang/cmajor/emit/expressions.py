@@ -139,7 +139,7 @@ class Expressions:
         return True
 
     def _is_built_in_place(self, value: Expr) -> bool:
-        if is_scalar(value.type):
+        if is_scalar(value.type) or (isinstance(value.type, Slice) and isinstance(value, ir.Cast)):
             return False
         if is_complex(value.type):
             return complex.is_computed(value) or isinstance(value, ir.Zero)
@@ -199,6 +199,8 @@ class Expressions:
 
     def _cast(self, value: ir.Cast) -> str:
         operand = value.operand
+        if isinstance(value.type, Slice):
+            return arrays.retyped_slice(self, value.type, operand)
         if not is_scalar(value.type) or isinstance(operand.type, Array):
             return self._converted_aggregate(value)
         if isinstance(operand.type, Vector):
@@ -237,7 +239,7 @@ class Expressions:
         if value.name == "vectorSum":
             return self.text(vectors.total(self, value.arguments[0]))
         if isinstance(value.type, Vector):
-            return self.temporary(value)
+            return vectors.intrinsic(self, value)
         return scalars.intrinsic(value, [self.text(each) for each in value.arguments])
 
     def _logical(self, value: ir.Logical) -> str:

@@ -7,7 +7,7 @@ from ..ir.code import Function, Storage
 from ..ir.types import VOID
 from ..lower.unit import Resumption
 from .calls import is_passed_by_address
-from .definition import OWN_NAME, Definition, define
+from .definition import OWN_NAME, Definition
 from .expressions import Expressions
 from .scope import Scope
 from .statements import Statements
@@ -35,9 +35,6 @@ def emit_function(function: Function, scope: Scope, resumption: Resumption | Non
         # The checker knows that this is never reached, but the C compiler may not.
         out.line(statements.return_nothing())
 
-    head = f"{scope.storage_class} {out.type(function.result)} {OWN_NAME} ({', '.join(parameters)})\n"
+    head = f"{scope.storage_class} {out.type(function.result)} {OWN_NAME} ({', '.join(parameters)})"
     module = function.scope.partition("(")[0] if function.scope.endswith(")") else function.scope
-    definition = define(f"{module.rpartition('::')[2]}_{function.name}", head + out.text(), out.needs)
-    definition.loops = tuple(statements.watched)
-    definition.work = out.work
-    return definition
+    return out.finish(f"{module.rpartition('::')[2]}_{function.name}", head)

@@ -7,12 +7,12 @@ from ..ir.program import External, Program
 from ..lower.functions import Functions
 from ..lower.processors import Processors
 from ..source import Span
-from .definition import in_order
+from .definition import Definition, in_order
 from .describe import describe_endpoints, describe_nodes
 from .entry import entry_points
 from .library import Library
 from .process import frame_by_frame
-from .state import build_state
+from .state import State, build_state
 
 
 class Generator:
@@ -26,11 +26,20 @@ class Generator:
             "optimised": Library(functions, processors, uses_simd=True),
         }
 
+    def _in_stages(self, library: Library, state: State) -> Definition | None:
+        # A save waits for the quick tier, which should not have to import the optimiser.
+        from .blocks.process import in_stages
+
+        return in_stages(library, state)
+
     def generate(self, program: Program, tier: Tier) -> Generated:
         library, main = self._libraries[tier], program.main
         library.begin(program.globals, program.externals, main.span)
         state = build_state(library, program)
-        definitions = in_order([state.struct, *entry_points(library, state), frame_by_frame(library, state)])
+        process = self._in_stages(library, state) if tier == "optimised" else None
+        definitions = in_order(
+            [state.struct, *entry_points(library, state), process or frame_by_frame(library, state)]
+        )
 
         externals: list[External] = []
         natives: list[NativeInfo] = []

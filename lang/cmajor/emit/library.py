@@ -58,9 +58,7 @@ class Library:
     def function_in(self, function: Function, scope: Scope) -> Definition:
         variants = self._definitions.setdefault(function, {})
         if scope.key not in variants:
-            unit = scope.instance.unit if scope.key else None
-            resumption = unit.resumption if unit and function is unit.frame else None
-            variants[scope.key] = emit_function(function, scope, resumption)
+            variants[scope.key] = emit_function(function, scope, scope.resumption(function))
         return variants[scope.key]
 
     def initialiser(self, variable: Variable) -> Definition:

@@ -41,7 +41,7 @@ def counting(loop: ir.Loop, effects: Effects) -> Counting | None:
             return None
     if (
         stepped is not index.variable
-        or effects.writes[stepped] > 1
+        or effects.writes.get(stepped, 0) > 1
         or not _is_fixed(condition.right, effects)
     ):
         return None

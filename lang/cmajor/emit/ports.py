@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..ir import code as ir
 from ..ir.code import Expr, Function, Port
 from ..ir.program import Node
-from ..ir.types import INT32, VOID
+from ..ir.types import INT32, VOID, Bounded
 from ..lower.build import arithmetic, converted
 from .calls import invoke
 from .expressions import Expressions
@@ -19,7 +19,10 @@ def write(code: Expressions, statement: ir.Write) -> None:
     if port.endpoint.kind != "event":
         assert value is not None
         place = ir.Read(value.type, port, statement.span)
-        code.assign(place, arithmetic(place, "+", value) if port.endpoint.kind == "stream" else value)
+        if port.endpoint.kind == "stream":
+            type_ = INT32 if isinstance(value.type, Bounded) else value.type
+            value = converted(arithmetic(converted(place, type_), "+", converted(value, type_)), value.type)
+        code.assign(place, value)
     elif port.node:
         _deliver(code, port, port.node, value)
     else:

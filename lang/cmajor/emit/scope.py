@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..ir.code import Function, Port, Storage, ToSlice, Variable
 from ..ir.program import Node
+from ..lower.unit import Resumption
 from .definition import Definition
 from .instance import Instance, Key
 from .writer import Writer, bare
@@ -42,6 +43,14 @@ class Scope:
             if self._instance
             else "cmaj_context* cx"
         )
+
+    def resumption(self, function: Function) -> Resumption | None:
+        unit = self._instance.unit if self._instance else None
+        return unit.resumption if unit and function is unit.frame else None
+
+    def unrolls(self, passes: int) -> bool:
+        """Whether a loop over this many elements is written out, one pass after another."""
+        return False
 
     def member(self, key: Key) -> str:
         return f"self->{self.instance.names[key]}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..ir.code import Function
 from ..ir.program import Node
 from .calls import is_passed_by_address
-from .definition import OWN_NAME, Definition, define
+from .definition import OWN_NAME, Definition
 from .instance import Instance
 from .library import Library
 from .writer import Writer
@@ -30,8 +30,8 @@ def starter(library: Library, instance: Instance) -> Definition:
         out.line(f"{out.use(starter(library, child))} (cx, &{place});")
         if index:
             out.close()
-    head = f"static void {OWN_NAME} (cmaj_context* cx, {out.use(instance.struct)}* self)\n"
-    instance.starter = define(f"{unit.name}_begin", head + out.text(), out.needs)
+    head = f"static void {OWN_NAME} (cmaj_context* cx, {out.use(instance.struct)}* self)"
+    instance.starter = out.finish(f"{unit.name}_begin", head)
     return instance.starter
 
 
@@ -49,9 +49,7 @@ def _sender(library: Library, graph: Instance, node: Node) -> Definition:
         out.line(f"case {child.outputs[route.endpoint, route.type]}: {call}; break;")
     out.line("default: break;")
     out.close()
-    return define(
-        f"{node.name}_send", f"static void {OWN_NAME} ({SENDER_PARAMETERS})\n{out.text()}", out.needs
-    )
+    return out.finish(f"{node.name}_send", f"static void {OWN_NAME} ({SENDER_PARAMETERS})")
 
 
 def call_with_data(

@@ -14,7 +14,7 @@ from .instance import CACHE_LINE, Instance, StructBuilder
 from .library import Library
 
 # The size of `cmaj_context` in csrc/language/context.h.
-_CONTEXT_SIZE = 32
+_CONTEXT_SIZE = 48
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,11 +10,10 @@ from ..ir import code as ir
 from ..ir.code import Block, Label, Statement, Variable
 from ..ir.types import INT32, INT64, VOID, Bounded, Type
 from ..ir.walk import descendants
-from ..lower.build import converted, load
+from ..lower.build import ELEMENT, converted, load
 from ..lower.effects import Effects
 from ..lower.sequence import step_as_update
 from ..lower.unit import FINISHED, START, Resumption
-from ..source import Span
 from . import arrays, loops, ports
 from .definition import OWN_NAME
 from .expressions import Expressions
@@ -36,7 +35,6 @@ class Statements:
     def __init__(
         self, code: Expressions, effects: Effects, result: Type, resumption: Resumption | None
     ) -> None:
-        self.watched: list[Span] = []
         self._code = code
         self._out = code.out
         self._effects = effects
@@ -155,6 +153,11 @@ class Statements:
     def _for_range(self, loop: ir.ForRange) -> None:
         variable = loop.variable
         assert isinstance(variable.type, Bounded)
+        if variable.name == ELEMENT and self._code.scope.unrolls(variable.type.size):
+            for i in range(variable.type.size):
+                self._code.names[variable] = str(i)
+                self._block(loop.body)
+            return
         self._declare(ir.Declare(variable, loop.start))
         index, size = self._code.names[variable], variable.type.size
         passes = None if variable in self._effects.writes else size
@@ -171,7 +174,7 @@ class Statements:
         out, target = self._out, self._target(loop.label)
         before = out.reserve()
         begin()
-        top, work, watched = out.reserve(), out.work, len(self.watched)
+        top, work, watched = out.reserve(), out.work, len(out.loops)
         outer, self._innermost_loop = self._innermost_loop, loop.label
         out.open()
         self.body(loop.body)
@@ -188,7 +191,7 @@ class Statements:
             out.work = work + passes * each_pass
         else:
             is_small = (
-                len(self.watched) == watched and each_pass * loops.GRACE_PASSES <= loops.MAX_UNWATCHED_WORK
+                len(out.loops) == watched and each_pass * loops.GRACE_PASSES <= loops.MAX_UNWATCHED_WORK
             )
             self._watch(loop, before, top, is_small, remaining, each_pass)
             out.work = work + loops.MAX_UNWATCHED_WORK
@@ -221,9 +224,9 @@ class Statements:
             grace = out.numbered("grace")
             out.fill(before, f"int {grace}; {grace} = {loops.GRACE_PASSES};")
             condition = f"{condition} && --{grace} < 0"
-        stop = f"cmaj_stop (cx, {OWN_NAME}_loops + {len(self.watched)});"
+        stop = f"cmaj_stop (cx, {OWN_NAME}_loops + {len(out.loops)});"
         out.fill(top, f"if ({condition}) {{ {stop} {self.return_nothing()} }}")
-        self.watched.append(loop.span)
+        out.loops.append(loop.span)
 
     def return_nothing(self) -> str:
         if self._result is VOID:

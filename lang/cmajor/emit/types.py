@@ -46,6 +46,12 @@ def is_scalar(type_: Type) -> bool:
     return not isinstance(type_, Vector | Array | Struct | Slice) and type_ not in COMPLEXES
 
 
+def has_array(type_: Type) -> bool:
+    if isinstance(type_, Struct):
+        return any(has_array(member) for _, member in type_.members)
+    return isinstance(type_, Array)
+
+
 def parts_of(type_: Type) -> Type:
     """The type of the `real` of a complex number or complex vector."""
     part = part_type(lane_type(type_))

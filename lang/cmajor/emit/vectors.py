@@ -12,6 +12,7 @@ from ..ir.code import Expr
 from ..ir.types import INT32, Array, Vector, lane_type
 from ..ir.walk import rebuild
 from ..lower.build import arithmetic, element, integer
+from .scalars import SUFFIXES
 from .types import is_complex
 from .writer import bare, member_of
 
@@ -31,7 +32,22 @@ def is_lane_wise(value: Expr) -> bool:
         return not isinstance(value.operand.type, Array)
     if isinstance(value, ir.Binary):
         return not is_complex(value.left.type)
-    return isinstance(value, ir.Unary | ir.Intrinsic | ir.Splat)
+    return isinstance(value, ir.Unary | ir.Intrinsic | ir.Splat) and not _has_run_form(value)
+
+
+def _has_run_form(value: Expr) -> bool:
+    """Whether csrc/language/maths.h has a version that works on all the lanes in one call."""
+    return isinstance(value, ir.Intrinsic) and value.name in ("sin", "cos", "exp", "log")
+
+
+def intrinsic(code: Expressions, call: ir.Intrinsic) -> str:
+    assert isinstance(call.type, Vector)
+    if not _has_run_form(call):
+        return code.temporary(call)
+    result, lane = code.temporary(call.arguments[0]), call.type.element
+    function = f"cmaj_{call.name}_lanes_{SUFFIXES[lane]}"
+    code.out.line(f"{function} (({code.out.type(lane)}*) &{result}, {call.type.size});")
+    return result
 
 
 def store(code: Expressions, target: str, value: Expr) -> None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ..ir.types import Type
-from .definition import Definition, unique_name
+from ..source import Span
+from .definition import Definition, define, unique_name
 from .types import Types
 
 _INDENT = "    "
@@ -28,6 +29,7 @@ class Writer:
     def __init__(self, types: Types) -> None:
         self.lines: list[str] = [""]
         self.needs: dict[Definition, None] = {}
+        self.loops: list[Span] = []  # those that can be interrupted
         # Roughly how many steps the code so far takes, counting those of its loops and callees.
         self.work = 0
         # C++ forbids a jump past an initialiser, so where there are jumps a declaration has none.
@@ -41,6 +43,13 @@ class Writer:
 
     def text(self) -> str:
         return "{\n" + "".join(self.lines) + "}\n"
+
+    def finish(self, stem: str, head: str) -> Definition:
+        """The function, whose `head` has `OWN_NAME` in place of its name."""
+        definition = define(stem, f"{head}\n{self.text()}", self.needs)
+        definition.loops = tuple(self.loops)
+        definition.work = self.work
+        return definition
 
     def line(self, text: str) -> None:
         self.work += 1

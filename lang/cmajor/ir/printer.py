@@ -63,7 +63,8 @@ def _processor(processor: Processor) -> Iterator[str]:
         yield f"    {'input' if each.is_input else 'output'} {each.kind} {types} {each.name}{_at(each.size)}"
     yield from (f"    state {_variable(each)}" for each in processor.state)
     for node in processor.nodes:
-        yield f"    node {node.name} = {node.processor.name}{_at(node.size)}{f' * {node.ratio}' * (node.ratio != 1)}"
+        ratio = "" if node.ratio == 1 else f" * {node.ratio}"
+        yield f"    node {node.name} = {node.processor.name}{_at(node.size)}{ratio}"
     yield from (f"    {_connection(each)}" for each in processor.connections)
     for function in _entries(processor):
         if function.in_processor:
@@ -171,7 +172,7 @@ def _constant(type_: Type, value: Any) -> str:
 
 
 def print_expression(value: Expr) -> str:
-    text: Any = print_expression
+    text = print_expression
     match value:
         case ir.Const(type_, constant):
             return _constant(type_, constant)

@@ -9,6 +9,9 @@ from ..ir.code import Block, Expr, Statement, Storage, Variable
 from ..ir.types import BOOL, INT32, VOID, Array, Bounded, Struct, Type, Vector, lane_type
 from ..source import Span
 
+# The variable of a loop made here, which always runs from its start to its end.
+ELEMENT = "#i"
+
 
 def block(statements: Iterable[Statement]) -> Block:
     return Block(tuple(statements))
@@ -64,7 +67,7 @@ def increment(target: Expr, amount: int = 1) -> Statement:
 
 
 def for_each(count: int, span: Span, body: Callable[[Expr], Iterable[Statement]]) -> Statement:
-    index = local("i", Bounded(count, wraps=True))
+    index = local(ELEMENT, Bounded(count, wraps=True))
     return ir.ForRange(ir.Label(), index, ir.Const(index.type, 0), block(body(load(index))), span)
 
 

@@ -17,10 +17,13 @@ class Effects:
     changes_world: bool = False
     advances: bool = False
     sends_events: bool = False
+    uses_ports: bool = False  # or runs a node
+    calls_host: bool = False
+    lends_memory: bool = False  # takes a slice of something that can change
     # Whether a call has any effect besides its result.
     is_impure: bool = False
     has_forward_branch: bool = False
-    size: int = 0  # its own IR nodes, without those of its callees
+    size: int = 0  # its IR nodes, were every call expanded
     callees: dict[Function, None] = field(default_factory=dict)
     # For each variable, the number of places in this body that may change it.
     writes: dict[Variable, int] = field(default_factory=dict)
@@ -34,6 +37,7 @@ def find_effects(function: Function, body: ir.Block, effects_of: Callable[[Funct
     scanner = _Scanner(effects_of)
     scanner.statement(body)
     effects = scanner.effects
+    effects.calls_host |= function.is_native
     effects.changes_world |= function.is_native or effects.advances
     effects.is_impure = effects.changes_world or any(
         each.storage is Storage.REFERENCE and each in effects.writes for each in function.parameters
@@ -82,10 +86,10 @@ class _Scanner:
             case ir.ForwardBranch():
                 effects.has_forward_branch = True
             case ir.Write():
-                effects.changes_world = True
+                effects.changes_world = effects.uses_ports = True
                 effects.sends_events |= statement.port.endpoint.kind == "event"
             case ir.AdvanceNode() | ir.ResetNode():
-                effects.changes_world = True
+                effects.changes_world = effects.uses_ports = True
 
     def _outermost(self, value: Expr) -> bool:
         """A statement may itself be a call or a step, as long as its operands have no effects."""
@@ -117,6 +121,8 @@ class _Scanner:
                 impure = True
             elif type(tree) is ir.ToSlice:
                 self._slice(tree)
+            elif type(tree) is ir.Read:
+                self.effects.uses_ports = True
         if impure:
             self.effects.tangled.add(tree)
         return impure
@@ -127,6 +133,10 @@ class _Scanner:
         effects.changes_world |= callee.changes_world
         effects.advances |= callee.advances
         effects.sends_events |= callee.sends_events
+        effects.uses_ports |= callee.uses_ports
+        effects.calls_host |= callee.calls_host
+        effects.lends_memory |= callee.lends_memory
+        effects.size += callee.size
         for parameter, argument in zip(call.function.parameters, call.arguments, strict=True):
             if parameter.storage is Storage.REFERENCE and parameter in callee.writes:
                 self._write(argument)
@@ -136,6 +146,7 @@ class _Scanner:
         variable = root_variable(view.base)
         if variable is not None:
             self.effects.writes[variable] = self.effects.writes.get(variable, 0) + 1
+            self.effects.lends_memory |= variable.storage is not Storage.EXTERNAL and not variable.is_const
         if self._storing_slice and not isinstance(view.base, ir.Const):
             if variable is None:
                 self.effects.sliced[view] = None

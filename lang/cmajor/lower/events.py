@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ..ir import code as ir
 from ..ir.code import Expr, Statement, Storage, Variable
 from ..ir.program import Connection, Endpoint, Handler, Node, Processor, Terminal
-from ..ir.types import INT32, VOID, Type, without_single_lane
+from ..ir.types import INT32, VOID, Type, same_on_the_wire
 from .build import compare, converted, for_each, load, local, method, when
 from .delays import Queue
 from .terminals import name_of, port_of, width
@@ -121,8 +121,12 @@ class EventWiring:
 
 def _shared_types(connection: Connection) -> list[Type]:
     assert isinstance(connection.source, Terminal)
-    accepted = {without_single_lane(each) for each in connection.target.endpoint.types}
-    return [each for each in connection.source.endpoint.types if without_single_lane(each) in accepted]
+    return [each for each in connection.source.endpoint.types if _accepted_as(each, connection.target)]
+
+
+def _accepted_as(type_: Type, target: Terminal) -> Type | None:
+    types = target.endpoint.types
+    return type_ if type_ in types else next((each for each in types if same_on_the_wire(each, type_)), None)
 
 
 def _if_sent_by(source: Terminal, event: _Event, statement: Statement) -> Statement:
@@ -134,8 +138,5 @@ def _if_sent_by(source: Terminal, event: _Event, statement: Statement) -> Statem
 
 def _write(connection: Connection, target: Terminal, index: Expr | None, value: Expr | None) -> Statement:
     if value is not None:
-        plain = without_single_lane(value.type)
-        value = converted(
-            value, next(each for each in target.endpoint.types if without_single_lane(each) == plain)
-        )
+        value = converted(value, _accepted_as(value.type, target) or value.type)
     return ir.Write(port_of(target, index), value, connection.span)

@@ -22,6 +22,10 @@ class Functions:
     def effects(self, function: Function) -> Effects:
         return self.lower(function).effects
 
+    def adopt(self, function: Function, original: Function) -> None:
+        """Takes a function made from the lowered body of `original` as lowered, to save a walk."""
+        self._lowered[function] = Lowered(function.body, self.effects(original))
+
     def lower(self, function: Function) -> Lowered:
         lowered = self._lowered.get(function)
         if lowered is None:

@@ -48,13 +48,26 @@ class Processors:
         if processor.is_graph:
             wire_up(processor, unit)
         elif processor.main:
-            frame = frame_of(self._functions.lower(processor.main), processor.span)
-            body = [*_silence(processor), frame.body]
-            unit.frame = method("main", processor.name, processor.main.span, (), body)
-            unit.fields += frame.fields
-            unit.resumption = frame.resumption
-            unit.temporaries = frame.temporaries
+            self._add_main(processor, processor.main, unit)
         return unit
+
+    def _add_main(self, processor: Processor, main: ir.Function, unit: Unit) -> None:
+        frame, silence = frame_of(self._functions.lower(main), main.span), _silence(processor)
+
+        def part(name: str, *body: Statement) -> ir.Function:
+            return method(name, processor.name, main.span, (), body)
+
+        unit.fields += frame.fields
+        unit.resumption = frame.resumption
+        unit.temporaries = frame.temporaries
+        unit.frame = part("main", *silence, *filter(None, [frame.setup]), frame.body)
+        self._functions.adopt(unit.frame, main)
+        if frame.setup:
+            setup = part("setup", frame.setup)
+            effects = self._functions.effects(setup)
+            if not effects.uses_ports and not effects.calls_host:
+                unit.phases = setup, part("main", *silence, frame.body)
+                self._functions.adopt(unit.phases[1], main)
 
     def _held_ports(self, processor: Processor) -> frozenset[tuple[Node, Endpoint]]:
         if not processor.is_graph:

@@ -22,6 +22,7 @@ from .unit import FINISHED, START, Field, Resumption
 
 @dataclass(frozen=True, slots=True)
 class Frame:
+    setup: Statement | None  # of a straightened `main`: what runs before its first frame
     body: Block
     fields: tuple[Field, ...]
     resumption: Resumption | None
@@ -48,9 +49,9 @@ def frame_of(main: Lowered, span: Span) -> Frame:
 
     straight = _straightened(body, resume, span) if len(marker.points) == 1 else None
     if straight:
-        return Frame(straight, fields, None, temporaries)
+        return Frame(*straight, fields, None, temporaries)
     numbers = {advance: FINISHED + 1 + i for i, advance in enumerate(marker.points)}
-    return Frame(body, fields, Resumption(body, resume, numbers), temporaries)
+    return Frame(None, body, fields, Resumption(body, resume, numbers), temporaries)
 
 
 def _named(variables: list[Variable]) -> list[Field]:
@@ -152,7 +153,7 @@ class _Lifetimes:
                 self.visit(child)
 
 
-def _straightened(body: Block, resume: Variable, span: Span) -> Block | None:
+def _straightened(body: Block, resume: Variable, span: Span) -> tuple[Statement, Block] | None:
     """The frame function of a `main` whose only `advance()` closes the endless loop at its end."""
     *setup, loop = _flattened(body)
     if not isinstance(loop, ir.Loop) or loop.condition or loop.step.statements:
@@ -166,8 +167,8 @@ def _straightened(body: Block, resume: Variable, span: Span) -> Block | None:
         return None
     started = ir.Assign(load(resume), ir.Const(resume.type, FINISHED + 1), span)
     if not setup:
-        return block([started, *frame])
-    return block([when(compare(load(resume), "==", START), [*setup, started]), *frame])
+        return started, block(frame)
+    return when(compare(load(resume), "==", START), [*setup, started]), block(frame)
 
 
 def _flattened(body: Block) -> list[Statement]:

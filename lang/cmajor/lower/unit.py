@@ -56,6 +56,9 @@ class Unit:
     frame: Function | None
     handlers: tuple[Handler, ...]
     reset: Function | None = None
+    # Where the code before main's loop needs no endpoint, `frame` also comes as two functions: one
+    # that runs that code if it has not yet run, and one that makes a frame once it has.
+    phases: tuple[Function, Function] | None = None
     resumption: Resumption | None = None
     # The field that holds each temporary array which a slice sees across an `advance()`.
     temporaries: Mapping[ToSlice, Variable] = field(default_factory=dict)

@@ -1,0 +1,233 @@
+"""Flattens the graphs into one list of tasks, and cuts that into stages.
+
+A graph is opened up unless it has delays or its array elements feed each other. What is not opened
+is a leaf, and runs by its frame function. Neighbouring leaves share a stage while their state fits in
+registers: a filter spends most of a frame waiting for its last result, and others can use that time.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from ...ir import code as ir
+from ...ir.code import Statement, Variable
+from ...ir.program import Endpoint, Node
+from ...ir.walk import Tree, descendants
+from ..instance import Instance
+from ..library import Library
+from .registers import Registers, registers_of
+from .usage import usage_of
+
+# About as many values as a processor with 32 vector registers can hold, with room for temporaries.
+_REGISTERS_PER_STAGE = 40
+# IR nodes. Smaller functions compile faster, and stay in the processor's cache of decoded operations.
+_MAX_STAGE_SIZE = 1500
+
+
+@dataclass(eq=False, slots=True)
+class Site:
+    """A node, or a whole node array, at its place in the state block."""
+
+    place: str
+    instance: Instance
+    count: int | None = None
+    children: dict[Node, Site] = field(default_factory=dict)
+    registers: Registers | None = None
+
+
+class Wire(NamedTuple):
+    site: Site
+    endpoint: Endpoint
+
+
+# plain: a leaf or a sum, like most. memoryless: costly, and no frame depends on the last, so a stage
+# of only these is vectorised over time. array: each element runs all the frames in its turn.
+Kind = Literal["plain", "memoryless", "array"]
+
+
+@dataclass(eq=False, slots=True)
+class Task:
+    """Statements of an opened graph. With none, it is one call of its leaf's frame function."""
+
+    graph: Site
+    statements: tuple[Statement, ...]
+    reads: list[Wire]
+    writes: list[Wire]
+    leaf: Site | None = None
+    kind: Kind | None = None  # None suits any stage but an array's
+    is_steady: bool = False  # the same in every frame, so it runs once, on the state block
+    sends_events: bool = False
+
+
+@dataclass(eq=False, slots=True)
+class Stage:
+    tasks: list[Task] = field(default_factory=list)
+    kind: Kind | None = None
+    registers: int = 0
+    size: int = 0
+
+    @property
+    def sends_events(self) -> bool:
+        return self.tasks[-1].sends_events
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    main: Site
+    stages: list[Stage]
+    varying: set[Wire]  # those that may differ from frame to frame
+    buffered: list[Wire]  # those that pass between stages, or to or from the host
+
+
+def plan_stages(library: Library, main: Instance) -> Plan:
+    planner = _Planner(library)
+    site = Site("s->main", main)
+    streams = [Wire(site, each) for each in main.ports if each.kind == "stream"]
+    planner.varying.update(streams)
+    if planner.can_open(main):
+        planner.open(site)
+    else:
+        planner.add_leaf(site, site, (), is_held=True)
+    planner.tasks[-1].writes += [
+        wire for wire in streams if not wire.endpoint.is_input and wire not in planner.tasks[-1].writes
+    ]
+
+    stages = planner.cut()
+    written = {wire: stage for stage in stages for task in stage.tasks for wire in task.writes}
+    crossing = (
+        wire
+        for stage in stages
+        for task in stage.tasks
+        for wire in task.reads
+        if wire in planner.varying and written.get(wire) is not stage
+    )
+    return Plan(site, stages, planner.varying, list(dict.fromkeys([*streams, *crossing])))
+
+
+class _Planner:
+    def __init__(self, library: Library) -> None:
+        self.tasks: list[Task] = []
+        self.varying: set[Wire] = set()
+        self._library = library
+        self._functions = library.functions
+
+    def can_open(self, instance: Instance) -> bool:
+        unit = instance.unit
+        return bool(
+            unit.is_graph
+            and unit.frame
+            and len(unit.turns) == len(unit.nodes) + 1
+            and not any(each.role == "delay" for each in unit.fields)
+            and not usage_of(instance, self._functions).is_entangled
+            and not any(
+                self._functions.effects(each).uses_ports
+                for each in self._functions.effects(unit.frame).callees
+            )
+        )
+
+    def open(self, graph: Site) -> None:
+        instance = graph.instance
+        for node, child in instance.children.items():
+            graph.children[node] = Site(f"{graph.place}.{instance.names[node]}", child, node.size)
+        for turn in instance.unit.turns:
+            self._add_feed(graph, turn.feed)
+            if turn.node is None:
+                continue
+            site, is_simple = graph.children[turn.node], turn.node.ratio == 1
+            if is_simple and not site.count and self.can_open(site.instance):
+                self.open(site)
+            elif site.instance.unit.frame:
+                # An array's elements must keep in step if their events are to keep their order.
+                is_simple &= not (site.count and usage_of(site.instance, self._functions).sends_events)
+                self.add_leaf(graph, site, () if is_simple else turn.run, is_held=is_simple or not site.count)
+
+    def _add_feed(self, graph: Site, statements: tuple[Statement, ...]) -> None:
+        ends = [_ends(graph, each) for each in statements]
+        for reads, writes in ends:
+            if any(wire in self.varying for wire in reads):
+                self.varying.update(writes)
+        for is_steady in (True, False):
+            chosen = [i for i, (_, writes) in enumerate(ends) if (writes[0] not in self.varying) == is_steady]
+            reads, writes = (
+                list(dict.fromkeys(wire for i in chosen for wire in ends[i][side])) for side in (0, 1)
+            )
+            # Adding up a node array is worth a stage of its own, to be vectorised.
+            kind: Kind | None = (
+                "memoryless" if not is_steady and any(wire.site.count for wire in reads) else None
+            )
+            self.tasks.append(
+                Task(graph, tuple(statements[i] for i in chosen), reads, writes, None, kind, is_steady)
+            )
+
+    def add_leaf(self, graph: Site, leaf: Site, statements: tuple[Statement, ...], is_held: bool) -> None:
+        usage = usage_of(leaf.instance, self._functions)
+        leaf.registers = registers_of(self._library, leaf.instance) if is_held else None
+        ports = [Wire(leaf, each) for each in leaf.instance.ports]
+        reads = [wire for wire in ports if wire.endpoint.is_input]
+        writes = [wire for wire in ports if not wire.endpoint.is_input]
+        self.varying.update(writes)
+        kind: Kind = "plain"
+        if leaf.count and not statements:
+            kind = "array"
+        elif usage.has_heavy_maths and not statements and not leaf.instance.children:
+            lasting = (
+                each for each in usage.written if isinstance(each, Variable) and each in leaf.instance.names
+            )
+            kind = "plain" if any(lasting) or usage.sends_events else "memoryless"
+        self.tasks.append(Task(graph, statements, reads, writes, leaf, kind, sends_events=usage.sends_events))
+
+    def cut(self) -> list[Stage]:
+        stages = [Stage()]
+        waiting: list[Task] = []
+        for task in self.tasks:
+            # A node's inputs are best summed in the node's own stage.
+            if task.kind is None:
+                waiting += [task] if task.statements or task.writes else []
+                continue
+            registers = task.leaf.registers.count if task.leaf and task.leaf.registers else 0
+            size = usage_of(task.leaf.instance, self._functions).size if task.leaf else 0
+            stage = stages[-1]
+            if task.kind == "array":
+                _append(stages, waiting)
+                stages.append(Stage(kind="array"))
+                waiting = []
+            elif not _fits(stage, task.kind, registers, size):
+                stages.append(Stage())
+            stage = stages[-1]
+            stage.tasks += [*waiting, task]
+            stage.kind, stage.registers, stage.size = (
+                task.kind,
+                stage.registers + registers,
+                stage.size + size,
+            )
+            waiting = []
+        _append(stages, waiting)
+        return [stage for stage in stages if stage.tasks]
+
+
+def _fits(stage: Stage, kind: Kind, registers: int, size: int) -> bool:
+    return not stage.tasks or (
+        stage.kind in (None, kind)
+        and not stage.sends_events
+        and stage.registers + registers <= _REGISTERS_PER_STAGE
+        and stage.size + size <= _MAX_STAGE_SIZE
+    )
+
+
+def _append(stages: list[Stage], tasks: list[Task]) -> None:
+    last = stages[-1]
+    if last.kind == "array" or (last.tasks and last.sends_events):
+        stages.append(Stage())
+    stages[-1].tasks += tasks
+
+
+def _ends(graph: Site, statement: Statement) -> tuple[list[Wire], list[Wire]]:
+    """The wires that a statement of a feed reads, and the one that it writes."""
+
+    def wires(tree: Tree) -> list[Wire]:
+        ports = (each for each in descendants(tree) if isinstance(each, ir.Port))
+        return [Wire(graph.children[port.node] if port.node else graph, port.endpoint) for port in ports]
+
+    move = next(each for each in descendants(statement) if isinstance(each, ir.Assign | ir.Update))
+    return wires(move.value), wires(move.target)
