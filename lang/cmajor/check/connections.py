@@ -127,7 +127,9 @@ def _terminal(ref: EndpointRef, span: Span) -> Terminal:
             raise CompileError(span, f"an index on '{ref}' must be a constant in this connection")
         return index.value
 
-    return Terminal(ref.endpoint, fixed(ref.index), ref.on and ref.on.node, fixed(ref.on and ref.on.index))
+    if ref.on is None:
+        return Terminal(ref.endpoint, fixed(ref.index))
+    return Terminal(ref.endpoint, fixed(ref.index), ref.on.node, fixed(ref.on.index))
 
 
 def _has_moving_index(ref: EndpointRef) -> bool:

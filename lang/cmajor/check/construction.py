@@ -40,7 +40,7 @@ def initialise(
         return _from_list(given.scope, given.node.items, type_, given.node.span)
     if fills_struct and item_count(type_) == 1 and not conversions.is_possible(given.type, type_):
         return folding.build(type_, [initialise(scope, given, _item_type(type_, 0), span, fills_struct)])
-    return conversions.implicitly(given.expr, type_, span)
+    return conversions.implicitly(given.towards(type_), type_, span)
 
 
 def _from_list(scope: Scope, nodes: Sequence[tree.Expr], type_: Type, span: Span) -> ir.Expr:

@@ -68,7 +68,8 @@ def flattened(type_: Type) -> tuple[Type, int]:
     """An array's innermost element type, and how many of those it holds."""
     count = 1
     while isinstance(type_, Array):
-        type_, count = type_.element, count * type_.size
+        count *= type_.size
+        type_ = type_.element
     return type_, count
 
 

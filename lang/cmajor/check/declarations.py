@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..ir import code as ir
-from ..ir.types import BOOL, VOID, Array, Enumeration, Slice, Struct, Type
+from ..ir.types import BOOL, VOID, Array, Bounded, Enumeration, Slice, Struct, Type
 from ..problems import CompileError, Stage
 from ..source import Span
 from ..syntax import tree
@@ -26,6 +26,7 @@ class Initialised:
     value: ir.Expr
     has_late_type: bool = False
     declared: TypeRef | None = None
+    passes_for: Bounded | None = None
 
     @property
     def is_folded(self) -> bool:
@@ -42,7 +43,7 @@ def initialised(scope: Scope, node: tree.Variable) -> Initialised:
             raise TypeAsValue(node.value.span, f"expected a value, but this is the type {meaning}", hint)
         value = expressions.as_value(scope, meaning, node.value)
         _check_variable_type(TypeRef(value.type), node.span)
-        return Initialised(value.type, node.is_let, value.expr)
+        return Initialised(value.type, node.is_let, value.expr, passes_for=value.passes_for)
     late_values = scope.world.evaluation.late_values
     declared = expressions.type_ref(scope, node.type)
     is_late = scope.world.evaluation.late_values != late_values

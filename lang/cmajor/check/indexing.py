@@ -64,6 +64,7 @@ def element(
     scope: Scope, base: Meaning, base_node: tree.Expr, given: Value, span: Span, warns: bool
 ) -> Meaning:
     index = _integer(given.expr, span)
+    warns = warns and not given.passes_for
     if isinstance(base, NodeRef):
         if not base.node.size or base.index:
             raise CompileError(span, f"the node '{base.node.name}' is not an array")

@@ -8,6 +8,7 @@ from ..ir import code as ir
 from ..ir.types import INT32, Bounded
 from ..ir.walk import descendants
 from ..problems import CompileError
+from ..source import Span
 from ..syntax import tree
 from . import conversions, declarations, expressions, names, statements, steps, tables
 from .meanings import Value
@@ -17,7 +18,7 @@ _LABELLED = (tree.Block, tree.Loop, tree.For, tree.ForRange)
 
 
 def declare_labels(scope: Scope, nodes: Sequence[tree.Statement]) -> None:
-    spans = {}
+    spans: dict[str, Span] = {}
     for node in nodes:
         if isinstance(node, _LABELLED) and node.label:
             name = node.label
@@ -110,7 +111,7 @@ def _for_range(scope: Scope, node: tree.ForRange, target: JumpTarget) -> ir.Stat
         raise CompileError(declared.span, message, "write for (wrap<n> i)")
     variable = ir.Variable(declared.name, first.type, ir.Storage.LOCAL)
     scope.effects.locals.append(variable)
-    counter = Value(ir.Load(first.type, variable), first.is_const, is_place=True)
+    counter = Value(ir.Load(first.type, variable), first.is_const, is_place=True, passes_for=first.type)
     names.declare_local(scope, declared.name, declared.span).set(counter)
     return ir.ForRange(
         target.label, variable, first.value, statements.block(scope, node.body, target), node.span

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from ..ir import code as ir
 from ..ir.program import Endpoint, Node
-from ..ir.types import Constant, Type
+from ..ir.types import Bounded, Constant, Type
 from ..syntax import tree
 
 if TYPE_CHECKING:
@@ -21,10 +21,18 @@ class Value:
     is_place: bool = False  # a variable or part of one
     declared: TypeRef | None = None  # as written, on a variable itself; `let` does not show as const
     definition: Definition | None = None  # set on a module's variable itself
+    # The counter of `for (wrap<n> i)`, and what is computed from it, is accepted wherever this type
+    # is. But its arithmetic does not wrap, so `a[i + j]` reaches past n.
+    passes_for: Bounded | None = None
 
     @property
     def type(self) -> Type:
         return self.expr.type
+
+    def towards(self, target: Type) -> ir.Expr:
+        """The expression, as a value of `target` if it only passes for that."""
+        fits = self.passes_for and isinstance(target, Bounded) and self.passes_for.size <= target.size
+        return ir.Cast(target, self.expr) if fits and self.type != target else self.expr
 
     @property
     def is_mutable(self) -> bool:

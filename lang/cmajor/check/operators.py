@@ -35,6 +35,7 @@ from .conversions import Ease
 from .meanings import EndpointRef, Meaning, Value
 from .scope import Scope
 
+_ARITHMETIC = frozenset("+-*/%")
 _BITWISE = frozenset(("&", "|", "^", "<<", ">>", ">>>"))
 _UNARY_OPERANDS: dict[str, tuple[Type, ...]] = {"-": NUMBERS, "~": INTEGERS, "!": (BOOL,)}
 
@@ -64,11 +65,21 @@ def binary(scope: Scope, node: tree.Binary) -> Value:
     first = expressions.evaluate(scope, node.left)
     if operator == "<<" and isinstance(first, EndpointRef) and not first.is_readable:
         raise CompileError(node.span, "'<<' shifts bits", "to write to an endpoint, use '<-'")
-    left = expressions.as_value(scope, first, node.left).expr
-    right = expressions.value(scope, node.right).expr
+    left = expressions.as_value(scope, first, node.left)
+    right = expressions.value(scope, node.right)
     if operator == "&&" or operator == "||":
-        return Value(logical(operator, left, right, node.span))
-    return Value(combine(operator, left, right, node.span, node.right.span))
+        return Value(logical(operator, left.expr, right.expr, node.span))
+    if (left.passes_for or right.passes_for) and operator in _ARITHMETIC:
+        bounds = [
+            type_
+            for side in (left, right)
+            if isinstance(type_ := side.passes_for or _plain(side.expr), Bounded)
+        ]
+        if len(bounds) == 2:
+            whole = [conversions.convert(side.expr, INT32) for side in (left, right)]
+            expr = combine(operator, whole[0], whole[1], node.span, node.right.span)
+            return Value(expr, passes_for=max(bounds, key=lambda type_: type_.size))
+    return Value(combine(operator, left.expr, right.expr, node.span, node.right.span))
 
 
 def logical(operator: str, left: ir.Expr, right: ir.Expr, span: Span) -> ir.Expr:

@@ -28,7 +28,7 @@ def _fit(argument: Value, parameter: TypeRef, is_generic: bool) -> Fit:
     # A wildcard takes on the constness of a slice.
     if isinstance(target, Slice) and not (parameter.is_const or is_generic or _is_writable(argument)):
         return Fit.IMPOSSIBLE
-    if not conversions.is_implicit(argument.expr, target):
+    if not conversions.is_implicit(argument.towards(target), target):
         return Fit.IMPOSSIBLE
     if conversions.same_type(source, target):
         return Fit.NEARLY_EXACT if parameter.is_reference and argument.is_mutable else Fit.EXACT

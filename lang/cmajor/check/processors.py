@@ -69,7 +69,7 @@ def _assemble(module: Module, wiring: Wiring) -> None:
     hidden = [endpoint for exposure in wiring.exposures for _, endpoint in hoists.exposed(module, exposure)]
     processor.handlers = tuple(handlers.work_out_all(module))
     entries = [functions.parameterless(module, name) for name in ("main", "init", "reset")]
-    processor.main, processor.init, processor.reset = (each and each.function for each in entries)
+    processor.main, processor.init, processor.reset = (each.function if each else None for each in entries)
     values = [
         cell.get(world.evaluation)
         for cell in module.symbols.values()

@@ -94,7 +94,7 @@ def _variable(scope: Scope, node: tree.Variable) -> list[ir.Statement]:
         return []
     variable = ir.Variable(node.name, first.type, ir.Storage.LOCAL, first.is_const)
     load = ir.Load(first.type, variable)
-    cell.set(Value(load, first.is_const, True, first.declared))
+    cell.set(Value(load, first.is_const, True, first.declared, passes_for=first.passes_for))
     scope.effects.locals.append(variable)
     if contains_slice(first.type):
         scope.effects.slice_flows.append(SliceFlow(load, first.value, (node.value or node).span))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from ..limits import MAX_CHAIN_LENGTH
+from ..source import Span
 from . import lexer, tree
 from .cursor import Cursor, syntax_error
 from .expressions import (
@@ -119,7 +120,7 @@ def _if(cursor: Cursor) -> tree.If:
 
     A run of `else if` is read in a loop, so it does not count as nesting.
     """
-    branches = []
+    branches: list[tuple[Span, bool, tree.Expr, tree.Block]] = []
     otherwise = None
     while cursor.kind == "if":
         if len(branches) == MAX_CHAIN_LENGTH:
