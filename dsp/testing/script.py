@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict, deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from ...lang.cmajor.description import Description, EndpointInfo
 from .. import eventfile, files
 from ..eventfile import Timed
 from ..patch import values, wire
-from ..patch.endpoints import Purpose, purpose
+from ..patch.endpoints import Purpose, purpose, with_purpose
 from ..patch.inputs import Input, json_input
 from ..patch.performer import Performer
 from .comparison import timed_difference
@@ -51,6 +52,8 @@ def _render(trial: Trial, performer: Performer) -> _Outputs:
     options, endpoints = trial.options, performer.description.endpoints
     streams = _input_streams(trial, performer.description)
     pending = deque(_timed_inputs(trial, performer.description))
+    for input_ in _initial_values(performer.description):
+        performer.send(input_)
     outputs = _Outputs()
     next_reset = options.reset_every
     while (start := performer.frame) < options.frames:
@@ -98,24 +101,28 @@ def _timed_inputs(trial: Trial, description: Description) -> list[tuple[int, Inp
                 try:
                     found.append((item.frame, json_input(description, number, item.value, item.ramp_frames)))
                 except values.Mismatch as error:
-                    raise CaseFailed(f"input '{endpoint.name}' at frame {item.frame}: {error}") from None
+                    # The reference drops these too, and its own tests rely on that.
+                    trial.notes.append(f"input '{endpoint.name}' at frame {item.frame} was dropped: {error}")
     return sorted(found, key=lambda pair: (pair[0], not pair[1].is_event))
 
 
 def _items_for(trial: Trial, endpoint: EndpointInfo) -> list[Timed]:
-    annotation = dict(endpoint.annotation)
-    has_init = purpose(endpoint) is Purpose.PARAMETER and "init" in annotation
-    items = [Timed(0, annotation["init"])] if has_init else []
     suffixes = (".json", ".mid") if purpose(endpoint) is Purpose.MIDI_IN else (".json",)
     path = _input_file(trial, endpoint, *suffixes)
     if path and path.suffix == ".mid":
-        ((member, _),) = values.describe_type(endpoint.types[0])["members"].items()
-        items += [
+        (member,) = values.describe_type(endpoint.types[0])["members"]
+        return [
             Timed(frame, {member: packed}) for frame, packed in eventfile.read_midi(path, _MIDI_FILE_RATE)
         ]
-    elif path:
-        items += eventfile.read_json_events(path, endpoint.kind)
-    return items
+    return eventfile.read_json_events(path, endpoint.kind) if path else []
+
+
+def _initial_values(description: Description) -> Iterator[Input]:
+    """Each `init` as it is written: a test has no host to snap it, or to invent one."""
+    for number in with_purpose(description, Purpose.PARAMETER):
+        initial = dict(description.endpoints[number].annotation).get("init")
+        if isinstance(initial, int | float):
+            yield json_input(description, number, initial)
 
 
 def _input_file(trial: Trial, endpoint: EndpointInfo, *suffixes: str) -> Path | None:
