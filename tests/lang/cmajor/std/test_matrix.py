@@ -21,6 +21,7 @@ def computed(name, *matrices, shape):
     ("name", "arguments", "expected"),
     [
         ("multiply", (A, B), A @ B),
+        ("multiply", (A, np.hstack([C, C**2])), A @ np.hstack([C, C**2])),
         ("dot", (C, C.T), C @ C.T),
         ("add", (A, A**2), A + A**2),
         ("subtract", (A, A**2), A - A**2),
