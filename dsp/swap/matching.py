@@ -146,6 +146,8 @@ class _Matcher:
                 continue
             for column in columns(was.type if was else None, now.type):
                 head = self._head(column, now)
+                if now.role == "resume" and old and _shape_of_main(old) != _shape_of_main(new):
+                    self._forget_finishing(column, head[2])
                 rows.append(
                     _Row(_name(now, column), now.name, column, was.offset if was else 0, now.offset, head)
                 )
@@ -160,6 +162,15 @@ class _Matcher:
             detail = len(self.result.maps)
             self.result.maps.extend(_renumbering(column.old_type.items, column.new_type.items))
         return leaf, size, detail
+
+    def _forget_finishing(self, resume: Column, table: int) -> None:
+        """A `main` that had returned starts again once it has been rewritten, or the edit would be mute."""
+        if isinstance(resume.old_type, Enumeration):
+            self.result.maps[table + 1 + resume.old_type.items.index("finished")] = -1
+
+
+def _shape_of_main(layout: StateLayout) -> list[tuple[str, Type]]:
+    return [(each.name, each.type) for each in layout.fields if each.role in ("resume", "local")]
 
 
 def _renumbering(old: tuple[str, ...], new: tuple[str, ...]) -> list[int]:

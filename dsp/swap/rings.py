@@ -13,11 +13,15 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from ...lang.cmajor.ir.types import INT32, Bounded
+from .columns import leaf_of
 from .matching import Piece
 
 _WRITER = re.compile(r"writ|head|^w|^in(?!d)", re.IGNORECASE)
 _READER = re.compile(r"read|tail|tap|^r|^out", re.IGNORECASE)
 _POSITION = re.compile(r"pos|ind|idx|ptr|point|cursor|offset", re.IGNORECASE)
+
+# In a shorter line, the probe's few frames forwards look like fewer backwards.
+_SHORTEST_REVERSED = 24
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +36,9 @@ class Ring:
 
 def find_rings(pieces: Sequence[Piece], started: memoryview, probed: memoryview) -> Iterator[Ring]:
     """`started` and `probed` are states of the old build."""
-    buffers = [n for n, piece in enumerate(pieces) if piece.column.is_resized and _is_zero(piece, started)]
+    buffers = [
+        n for n, piece in enumerate(pieces) if piece.column.is_resized and not _bytes_set(piece, started)
+    ]
     if not buffers:
         return
     integers = defaultdict(list)
@@ -61,12 +67,16 @@ def find_rings(pieces: Sequence[Piece], started: memoryview, probed: memoryview)
             n for n in cursors if n != writer and movement(n) and _READER.search(_label(pieces[n]))
         )
         length = buffer.column.old.length
-        yield Ring(number, writer, readers, -1 if movement(writer) % length > length * 3 // 4 > 16 else 1)
+        forwards = movement(writer) % length
+        step = -1 if length > _SHORTEST_REVERSED and forwards > length * 3 // 4 else 1
+        # More than the cursor has passed over is a table, filled by the code before main()'s loop.
+        if _bytes_set(buffer, probed) <= (step * forwards % length + 1) * leaf_of(buffer.column.new_type)[1]:
+            yield Ring(number, writer, readers, step)
 
 
-def _is_zero(piece: Piece, state: memoryview) -> bool:
+def _bytes_set(piece: Piece, state: memoryview) -> int:
     values = piece.old_bytes(state)
-    return values.count(0) == len(values)
+    return len(values) - values.count(0)
 
 
 def _wraps_with(cursor: Piece, buffer: Piece) -> bool:
