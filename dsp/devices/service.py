@@ -74,7 +74,7 @@ class DeviceService(Service):
             loop.call_soon_threadsafe(self._ports_changed, status)
 
         ports.listen(
-            Listener(lambda *port: port in self._wanted, Handover(loop, self._received).put, changed)
+            Listener(lambda *port: port in self._wanted, Handover(self.session, self._received).put, changed)
         )
         self.session.service(MapService).device_knob = self._knob
         self._ports_changed(ports.status)

@@ -53,6 +53,10 @@ class Shelf:
                 if known.file:
                     errors += [each for each in known.file.problems[:1] if each.severity == "error"]
             self._seen[path] = known
+        # Some editors move a file away before they write it anew, so it is missed only at the next scan.
+        for path, seen in before.items():
+            if path not in self._seen and path.parent in self.folders and seen.stamp:
+                self._seen[path] = _Seen((), seen.file)
         plugins: dict[str, PluginFile] = {}
         for seen in self._seen.values():
             if seen.file and seen.file.plugin:

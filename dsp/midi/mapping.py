@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,7 +10,6 @@ from typing import TYPE_CHECKING
 from ..failure import Failure
 from ..session.service import Service
 from . import stored
-from .handover import Handover
 from .learn import Controllers, Knob
 from .protocol import Learn, MidiMap, ParameterLink, SetLink, Target, Unlearn
 from .service import MidiService
@@ -28,10 +28,7 @@ class MapService(Service):
         self._controllers = Controllers(self._knob)
         self._links: tuple[ParameterLink, ...] = ()
         self._patch: Path | None = None
-        self._input = Handover(
-            session.loop, lambda _, messages: self._unread.extend(m.data for m in messages)
-        )
-        self._unread: list[bytes] = []
+        self._unread: deque[bytes] = deque()
         self._published = MidiMap()
         # The patch's last values. Merely loading a patch must not write to a linked device.
         self._seen: dict[str, float] = {}
@@ -49,8 +46,8 @@ class MapService(Service):
 
     def tick(self) -> None:
         if self._unread:
-            messages, self._unread, before = self._unread, [], self._controllers.learned
-            self._controllers.take(messages)
+            before = self._controllers.learned
+            self._controllers.take([self._unread.popleft() for _ in range(len(self._unread))])
             self._publish()
             if self._controllers.learned != before:
                 self._save()
@@ -94,13 +91,14 @@ class MapService(Service):
             lambda position: self.session.set_parameter(parameter.id, parameter.value_at(position)),
         )
 
-    def _divert(self, port: str, messages: list[Timed]) -> list[Timed]:
-        ours: list[Timed] = []
-        rest: list[Timed] = []
+    def _divert(self, messages: list[Timed]) -> list[Timed]:
+        """On the MIDI thread."""
+        rest = []
         for message in messages:
-            (ours if self._controllers.wants(message.data) else rest).append(message)
-        if ours:
-            self._input.put(port, ours)
+            if self._controllers.wants(message.data):
+                self._unread.append(message.data)
+            else:
+                rest.append(message)
         return rest
 
     def _learn(self, message: Learn, _: Peer) -> None:

@@ -41,14 +41,14 @@ class MidiService(Service):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.ports = Ports()
-        self.divert: Callable[[str, list[Timed]], list[Timed]] = lambda port, messages: messages
+        self.divert: Callable[[list[Timed]], list[Timed]] = lambda messages: messages
         """Called on the MIDI thread with the patch's input. Returns what the patch is still to hear."""
         self._choices: dict[tuple[Direction, str], PortChoice] = {}
         self._outputs: list[PortChoice] = []
         self._feed = Feed(self._deliver)
         self._senders: dict[str, ClockSender] = {}
         self._follower = ClockFollower()
-        self._clock_input = Handover(session.loop, self._follow)
+        self._clock_input = Handover(session, self._follow)
         self._traffic = TrafficLog()
         self._traffic_due = 0.0
         session.handle(ChoosePort, self._choose)
@@ -144,7 +144,7 @@ class MidiService(Service):
     def _play(self, port: str, messages: list[Timed]) -> None:
         delay = INPUT_DELAY - self._latency("in", port)
         playable = [Timed(at + delay, data) for at, data in messages if data[0] < SYSEX]
-        self._feed.put(self.divert(port, playable))
+        self._feed.put(self.divert(playable))
 
     def _hear_clock(self, port: str, messages: list[Timed]) -> None:
         latency = self._latency("in", port)

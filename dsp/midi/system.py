@@ -160,7 +160,8 @@ class MidiSystem:
                 if direction == "in":
                     client.ignore_types(sysex=False, timing=False, active_sense=True)
                 if address == VIRTUAL:
-                    client.open_virtual_port(direction)
+                    # CoreMIDI lists a port without its client's name, and we must still know it for ours.
+                    client.open_virtual_port(f"{CLIENT} {direction}")
                 else:
                     client.open_port(self._addresses(client).index(address), f"{direction} (connected)")
         except MidiError:

@@ -6,7 +6,7 @@ Nothing here sends. Each method returns the messages, or raises `EncodeError` ha
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from . import banks, commands, keys
@@ -15,7 +15,7 @@ from .encoding import CONTROL, PROGRAM, data_byte, encode, encode_text, number_o
 from .fields import Value
 from .layout import Action
 from .model import Parameter, Plugin, Preset, Response
-from .templates import EncodeError, is_frame
+from .templates import SYSEX, EncodeError, is_frame
 from .values import fitted, initial
 
 # Real rules go one deep, and the longest real job, a Windkey's Send All, is under 5 KB.
@@ -167,6 +167,10 @@ class Device:
             return {}
         changed = {name: value for name, value in found.items() if self.values[name] != value}
         self.values.update(changed)
+        # What a controller reports must reach the stored bank too, or the next write would undo it.
+        for name in changed if message[0] != SYSEX else ():
+            with suppress(EncodeError):
+                self._store(self.plugin.parameter[name])
         return changed
 
     def pad_notes(self) -> dict[int, int]:
@@ -226,10 +230,16 @@ class Device:
             if not banks.why_unwritable(self.plugin, target):
                 self._set(target, value if rule.value is None else rule.value, chain, edit)
 
-    def _store_and_encode(self, parameter: Parameter, edit: _Edit) -> list[bytes]:
+    def _store(self, parameter: Parameter) -> Response | None:
+        """Puts its value into its bank, if it has one that has been received."""
         bank = banks.bank_of(self.plugin, parameter)
-        if bank and bank.id in self.frames:
-            self.frames[bank.id] = banks.patched(parameter, bank, self.frames[bank.id], self.values)
+        if bank is None or bank.id not in self.frames:
+            return None
+        self.frames[bank.id] = banks.patched(parameter, bank, self.frames[bank.id], self.values)
+        return bank
+
+    def _store_and_encode(self, parameter: Parameter, edit: _Edit) -> list[bytes]:
+        if bank := self._store(parameter):
             edit.banks[bank.id] = bank
         return encode(self.plugin, parameter, self.values)
 

@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from ..keymap import ANYWHERE, Action, Section
 
+_LEARN = (
+    Action("learn", "MIDI learn: give this control the next controller to move", "c", footer="Learn"),
+    Action("unlearn", "Forget this control's controller", "u"),
+)
+
 SECTIONS = (
     Section(
         "midi",
@@ -14,15 +19,8 @@ SECTIONS = (
         ),
         within=ANYWHERE,
     ),
-    Section(
-        "learn",
-        "MIDI learn",
-        (
-            Action("learn", "MIDI learn: give this control the next controller to move", "c", footer="Learn"),
-            Action("unlearn", "Forget this control's controller", "u"),
-        ),
-        within="controls",
-    ),
+    Section("learn", "MIDI learn", _LEARN, within="parameters"),
+    Section("device_learn", "MIDI learn", _LEARN, within="device"),
     Section(
         "device",
         "Device",

@@ -10,8 +10,9 @@ FLOWS: dict[Flow, str] = {"both": "⇄", "to_patch": "→", "to_device": "←"}
 def badge(map_: MidiMap, target: Target) -> str:
     if map_.learning == target:
         return "CC?"
-    way = {1: "↑", -1: "↓"}.get(dict(map_.waiting).get(target, 0), "")
-    text = "".join(f"CC{each.cc}{way}" for each in map_.controllers if each.target == target)
+    # In a narrow pane only the first four letters show.
+    start = {1: "↑", -1: "↓"}.get(dict(map_.waiting).get(target, 0), "CC")
+    text = "".join(f"{start}{each.cc}" for each in map_.controllers if each.target == target)
     is_linked = any(target in (link.target, Target(link.endpoint)) for link in map_.links)
     return text + ("⇄" if is_linked else "")
 

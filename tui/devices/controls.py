@@ -164,7 +164,9 @@ class Tiles(Dropdown):
                 if is_current
                 else choice.colour or meaning.rgb(self._binding.spec.color) or "primary"
             )
-            lines[-1].append((f"[{text}]", f"{colour} bold") if index == chosen else (f" {text} ", "muted"))
+            # A plugin's colours were not picked for our background, so the words do not depend on them.
+            lit = [("[", colour), (text, "accent bold" if is_current else "bold"), ("]", colour)]
+            lines[-1] += lit if index == chosen else [(f" {text} ", "muted")]
             self._tiles.append((len(lines) - 1, start, width_of(lines[-1]), index))
         if chosen < 0:
             lines[-1].append((f" {self.text()}", "warning"))

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Devices(Feature):
-    SCOPES: ClassVar[tuple[str, ...]] = ("midi", "learn")
+    SCOPES: ClassVar[tuple[str, ...]] = ("midi", "learn", "device_learn")
 
     def __init__(self, app: Instrument) -> None:
         super().__init__(app)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 from ...dsp.midi.protocol import Traffic, TrafficLine
-from ...dsp.midi.wire import Direction, describe, to_hex
+from ...dsp.midi.wire import SYSEX, Direction, describe, to_hex
 from ..widgets.canvas import Row, fit
 from ..widgets.dialogs import Page, wrapped
 from ..widgets.listing import Listing
@@ -23,11 +23,9 @@ class _Entry(NamedTuple):
 
 
 def _message(data: bytes, length: int, width: int) -> Row:
-    words = f"SysEx, {length} bytes" if data[0] == 0xF0 else describe(data)
-    return [
-        (fit(words, _WORDS_WIDTH), ""),
-        (fit(to_hex(data), max(0, width - _WORDS_WIDTH)).rstrip(), "muted"),
-    ]
+    # A frame's bytes say more than any words, so they get the room.
+    words = f"SysEx {length:<3} " if data[0] == SYSEX else fit(describe(data), _WORDS_WIDTH)
+    return [(words, ""), (fit(to_hex(data), max(0, width - len(words))).rstrip(), "muted")]
 
 
 def _bytes_page(title: str, data: bytes, length: int) -> Page:

@@ -57,7 +57,9 @@ def groups_of(view: DeviceView, tab_index: int) -> list[Group]:
         bands = []
         for row in rows(section, tab) if section.enabled else ():
             specs = [section.controls[c] for c in row]
-            is_grid = all(spec.type in ("knob", "toggle") and not spec.inline for spec in specs)
+            is_grid = len(row) > 1 and all(
+                spec.type in ("knob", "toggle") and not spec.inline for spec in specs
+            )
             bands.append(Band([_cell(view, section, (tab_index, s, c)) for c in row], is_grid))
         if bands:
             groups.append(Group(section, bands))

@@ -23,7 +23,9 @@ from .view import DeviceView
 
 _NARROWEST_GRID_CELL = 36
 _NARROWEST_INLINE_CELL = 20
+_NARROWEST_SLIDER = 18
 _WIDEST_LABEL = 21
+_WIDEST_TRACK = 48
 _VALUE_WIDTH = 5
 
 
@@ -72,14 +74,10 @@ class DevicePanel(ControlPanel):
     def draw(self, width: int, height: int) -> list[Row]:
         if not self.cells:
             return super().draw(width, height)
-        self._spots, self._headings = {}, {}
-        lines: list[Row] = []
-        for group in self._groups:
-            lines += self._heading(group.section, len(lines), width)
-            for band in group.bands:
-                for placed in _wrapped_band(band, width - 1):
-                    lines += self._side_by_side(placed, len(lines))
         self._room = room = max(1, height - bool(self._buttons))
+        lines = self._page(width, gap=1)
+        if len(lines) > room:
+            lines = self._page(width, gap=0)
         if spot := self._spots.get(self.controls[self.cursor]):
             for line in (spot.y + spot.height - 1, spot.y):
                 self._scroll = scrolled(self._scroll, line, len(lines), room, margin=1)
@@ -91,6 +89,18 @@ class DevicePanel(ControlPanel):
         if self._scroll + room < len(lines):
             rows[-1] = spread(fit_row(rows[-1], width - 1), [("↓", "muted")], width)
         return [*rows, self._action_bar(width)] if self._buttons else rows
+
+    def _page(self, width: int, gap: int) -> list[Row]:
+        self._spots, self._headings = {}, {}
+        column = max(_NARROWEST_GRID_CELL, self._longest + _NARROWEST_SLIDER)
+        lines: list[Row] = []
+        for group in self._groups:
+            lines += [[]] * gap if lines else []
+            lines += self._heading(group.section, len(lines), width)
+            for band in group.bands:
+                for placed in _wrapped_band(band, width - 1, column):
+                    lines += self._side_by_side(placed, len(lines))
+        return lines
 
     def _heading(self, section: layout.Section, y: int, width: int) -> list[Row]:
         has_help = self._tab is not None and help_for(self._view.plugin, self._tab, section) is not None
@@ -126,6 +136,7 @@ class DevicePanel(ControlPanel):
         tag = badge(self._view.map, cell.binding.target) if cell.binding else ""
         room -= cell_len(tag) + 1 if tag else 0
         track = max(2, room - _VALUE_WIDTH - 1)
+        track = min(track, _WIDEST_TRACK) if isinstance(control, Slider) else track
         body = control.lines(room, is_current) if isinstance(control, Tiles | PressedKeys) else []
         body = body or [control.draw(track, _VALUE_WIDTH, is_current)]
         mark = ("▸", "accent") if is_current else ("×", "warning") if cell.why_inert else (" ", "")
@@ -187,9 +198,9 @@ class DevicePanel(ControlPanel):
                 return
 
 
-def _wrapped_band(band: Band, width: int) -> list[list[tuple[Cell, int]]]:
+def _wrapped_band(band: Band, width: int, column: int) -> list[list[tuple[Cell, int]]]:
     """The band's cells with their widths, on as many lines as they need."""
-    narrowest = _NARROWEST_GRID_CELL if band.is_grid else _NARROWEST_INLINE_CELL
+    narrowest = column if band.is_grid else _NARROWEST_INLINE_CELL
     most = max(1, width // narrowest)
     lines = []
     for start in range(0, len(band.cells), most):

@@ -34,9 +34,9 @@ from .monitor import Monitor
 WIDE = 140
 
 _USES = {
-    ("in", "patch"): "Plays the patch",
-    ("in", "clock"): "Follow its clock",
-    ("out", "patch"): "Gets the patch's MIDI",
+    ("in", "patch"): "Play patch",
+    ("in", "clock"): "Follow clock",
+    ("out", "patch"): "Patch output",
     ("out", "clock"): "Send clock",
 }
 
@@ -151,7 +151,7 @@ class PortPanel(ControlPanel):
         self.set_controls(controls)
 
     def _mapping(self, target: Target, text: str, removal: Message) -> Control:
-        label = f"{target.device} {target.parameter}".strip()
+        label = f"{target.parameter} of {target.device}" if target.device else target.parameter
         return _Mapping(label, text, lambda: self.instrument.session.send(removal))
 
 

@@ -25,6 +25,14 @@ def test_a_named_plugin_beats_the_patchs_which_beats_the_users(tmp_path):
     assert names == ["config", "patch", "named"]
 
 
+def test_a_plugin_survives_a_moments_absence(tmp_path):
+    shelf = Shelf()
+    shelf.folders = [write(tmp_path / "a.json").parent]
+    shelf.scan()
+    (tmp_path / "a.json").unlink()
+    assert [list(shelf.scan()[0]) for _ in range(2)] == [["test"], []]
+
+
 def test_other_json_is_passed_over_in_silence(tmp_path):
     (tmp_path / "weights.json").write_text("[1, 2")
     (tmp_path / "folder.json").mkdir()

@@ -94,6 +94,13 @@ def test_a_triplet_out_of_range_or_of_unknown_scale_is_skipped():
         device.set("bad", 1)
 
 
+def test_a_write_keeps_what_a_controller_has_reported_since_the_dump():
+    device = banked(byte("a", 3, receiveCC={"cc": 74}), byte("b", 4), auto=True)
+    device.receive(bytes.fromhex("F0 7D 01 11 22 F7"))
+    device.receive(bytes.fromhex("B0 4A 7F"))
+    assert hexes(device.set("b", 1)) == ["F0 7D 01 7F 01 F7"]
+
+
 def test_a_stub_does_not_replace_a_bank():
     device = banked(byte("a", 4), auto=True)
     device.receive(bytes.fromhex("F0 7D 01 11 22 33 F7"))
