@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ...lang.rmt import instruments as names
 from ..midi.ports import Listener
 from ..midi.service import MidiService
+from ..session.protocol import Carried
 from . import instruments
 from .destination import Destination
 from .midi_out import MidiOut
@@ -32,15 +33,20 @@ class Band:
         self._decks: dict[str, Deck] = {}
         self._last_used: dict[str, float] = {}
         self._destinations: dict[int, Destination | None] = {}  # by slot
+        self._carried: dict[int, Carried | None] = {}
         self._outputs: dict[str, MidiOut] = {}  # a port that was left stays, to deliver its note-offs
 
     def use_port(self, port: str) -> None:
         self.port = port
         if port and port not in self._outputs:
             midi = self._session.service(MidiService)
-            self._outputs[port] = MidiOut(partial(midi.send_at_frame, port), self._session.engine.rate)
+            self._outputs[port] = self._output(port)
             midi.ports.listen(Listener(lambda direction, name: (direction, name) == ("out", port)))
             midi.ports.refresh()
+
+    def _output(self, port: str) -> MidiOut:
+        send = partial(self._session.service(MidiService).send_at_frame, port)
+        return MidiOut(send, self._session.engine.rate)
 
     def hire(self, wanted: Collection[str]) -> None:
         """Loads the instruments that are `wanted`, and lets go of those that have long not been."""
@@ -80,7 +86,11 @@ class Band:
         """Returns whether any notes now have to go another way."""
         known = self._destinations.get(deck.slot)
         voicing = voicing_for(deck.description) if deck.description else None
-        is_different = voicing != (known and known.voicing)
+        # A fresh start has lost the held notes. A promotion reports the very record of the build before.
+        carried = deck.status.playing.carried if deck.status.playing else None
+        has_restarted = carried is not self._carried.get(deck.slot) and bool(carried and carried.from_scratch)
+        self._carried[deck.slot] = carried
+        is_different = has_restarted or voicing != (known and known.voicing)
         if is_different:
             send, rate = partial(self._send, deck.slot), self._session.engine.rate
             self._destinations[deck.slot] = Destination(voicing, send, rate) if voicing else None
@@ -103,10 +113,9 @@ class Band:
 
     def forget_queued(self) -> None:
         """After a panic, or on a new engine, whose clock and rate are different."""
-        ports = self._session.service(MidiService)
         for port, output in self._outputs.items():
             output.abandon(self._session.engine.frame)
-            self._outputs[port] = MidiOut(partial(ports.send_at_frame, port), self._session.engine.rate)
+            self._outputs[port] = self._output(port)
         self._destinations.clear()
         for deck in (self._session.deck, *self._decks.values()):
             self.swapped(deck)

@@ -68,7 +68,8 @@ def parse(text: str) -> Expression:
                     raise ExpressionError("this ')' closes nothing", column)
                 waiting.pop()
             elif kind == "symbol" and word != "(":
-                release(BINDING[word] + (word == "^"))
+                if waiting:
+                    release(BINDING[word] + (word == "^"))
                 waiting.append((word, column))
                 wants_value = True
             else:

@@ -101,6 +101,7 @@ class _Walk:
         self._values = values
         self._failed: set[int] = set()  # with their dependants, which are not reported again
         self._problems: list[Problem] = []
+        self._by_text: dict[str, Value] = {}
 
     def run(self, ids: Iterable[int]) -> None:
         if BASE not in self._values:
@@ -156,7 +157,7 @@ class _Walk:
             self._failed.add(entry.id)
             return
         try:
-            self._values[entry.id] = _Scope(entry, self._values).values()
+            self._values[entry.id] = _Scope(entry, self._values, self._by_text).values()
         except ModuleError as error:
             self._fail(error.problems[0], entry.id)
 
@@ -173,18 +174,18 @@ def _at_reference(entry: Entry, target: int, message: str) -> Problem:
 class _Scope:
     """Computes one entry, whose properties may refer to each other."""
 
-    __slots__ = ("_active", "_entry", "_known", "_own")
+    __slots__ = ("_active", "_by_text", "_entry", "_known")
 
-    def __init__(self, entry: Entry, known: Mapping[int, Values]) -> None:
+    def __init__(self, entry: Entry, known: Mapping[int, Values], by_text: dict[str, Value]) -> None:
+        """A text has one value wherever it stands, and most modules repeat a few many times."""
+        self._by_text = by_text
         self._entry = entry
         self._known = known
-        self._own: dict[Property, Value] = {}
         self._active: list[Property] = []
 
     def values(self) -> Values:
-        own, entry = self._own, self._entry
-        for name in entry.expressions:
-            self._written(name)
+        entry = self._entry
+        own = {name: self._written(name) for name in entry.expressions}
         frequency = own.get("frequency")
         if frequency is not None and own.keys() <= _PLAIN and entry.id != BASE:
             tempo, beats, measure, beat = self._known[BASE][3:7]
@@ -216,14 +217,16 @@ class _Scope:
         return value
 
     def _written(self, name: Property) -> Value:
-        if name not in self._own:
+        expression = self._entry.expressions[name]
+        value = self._by_text.get(expression.text)
+        if value is None:
             self._active.append(name)
             try:
-                self._own[name] = self._run(self._entry.expressions[name])
+                value = self._by_text[expression.text] = self._run(expression)
             except ExpressionError as error:
                 raise ModuleError([Problem(error.message, self._entry.id, name, error.column)]) from None
             self._active.pop()
-        return self._own[name]
+        return value
 
     def _run(self, expression: Expression) -> Value:
         stack: list[Value] = []

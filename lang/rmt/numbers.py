@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
 from operator import itemgetter, truediv
@@ -41,6 +41,8 @@ class NumberError(ArithmeticError):
     """An operation with no usable result."""
 
 
+_TOO_LONG = 1 << limits.MAX_EXACT_BITS
+_UNROUNDED = Context(prec=MAX_PREC)
 _OUT_OF_RANGE = "the result is too large or too small (the range is about 1e-300 to 1e300)"
 
 
@@ -121,14 +123,28 @@ def terms(value: Fraction | Surd) -> tuple[Term, ...]:
 
 
 def read_decimal(text: str) -> Fraction:
-    # Decimal, unlike int(), takes any number of digits.
-    return Fraction(Decimal(text))
+    # Decimal is slower than int(), but takes a point and any number of digits.
+    return Fraction(int(text)) if len(text) < 100 and "." not in text else Fraction(Decimal(text))
 
 
 def fraction_text(value: Fraction) -> str:
     """`n` or `n/d`, of any length."""
-    numerator = str(Decimal(value.numerator))
-    return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator)}"
+    numerator = str(_decimal(value.numerator))
+    return numerator if value.denominator == 1 else f"{numerator}/{_decimal(value.denominator)}"
+
+
+def _decimal(whole: int) -> Decimal:
+    """By halves, since Decimal multiplies long numbers quickly but converts them slowly."""
+    if whole.bit_length() <= 1024:
+        return Decimal(whole)
+    split = 1 << ((whole.bit_length() - 1).bit_length() - 1)
+    high, low = whole >> split, whole & ((1 << split) - 1)
+    return _UNROUNDED.fma(_decimal(high), _power_of_two(split), _decimal(low))
+
+
+@lru_cache
+def _power_of_two(exponent: int) -> Decimal:
+    return _UNROUNDED.power(2, exponent)
 
 
 def _to_float(value: Value) -> float:
@@ -147,7 +163,8 @@ def _bits(value: Fraction) -> int:
 
 
 def _bounded(value: Fraction) -> Value:
-    return value if _bits(value) <= limits.MAX_EXACT_BITS else _to_float(value)
+    numerator, denominator = value.as_integer_ratio()
+    return value if abs(numerator) < _TOO_LONG and denominator < _TOO_LONG else _to_float(value)
 
 
 def _term_product(left: Term, right: Term) -> Term:

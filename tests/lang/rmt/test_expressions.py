@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from cmaj.lang.rmt import ModuleError, Surd, limits, syntax
+from cmaj.lang.rmt import ModuleError, Surd, limits, numbers, syntax
 from cmaj.lang.rmt.expression import ExpressionError
 from tests.lang.rmt.pieces import note, piece
 
@@ -138,6 +138,12 @@ def test_an_error_names_the_note_the_property_and_the_column(text, column, words
         value(text)
     assert str(caught.value).startswith(f"note 2, frequency, column {column}: ")
     assert words in str(caught.value)
+
+
+def test_a_fraction_of_any_length_can_be_written_and_read():
+    for number in (Fraction(-(81**9000), 80**9001), Fraction(2**4096), Fraction(1 - 2**1025, 7)):
+        numerator, _, denominator = numbers.fraction_text(number).partition("/")
+        assert numbers.read_decimal(numerator) / numbers.read_decimal(denominator or "1") == number
 
 
 def test_the_deepest_brackets_that_fit_do_not_overflow_the_stack():
