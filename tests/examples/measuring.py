@@ -12,8 +12,8 @@ EXAMPLES = Path(str(files("cmaj.examples")))
 
 
 @cache
-def example(kind, name, rate=RATE):
-    return build(EXAMPLES / kind / name / f"{name}.cmajorpatch", rate=rate)
+def example(kind, name):
+    return build(EXAMPLES / kind / name / f"{name}.cmajorpatch")
 
 
 def level(signal):

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
 
+from cmaj.dsp.patch.compiling import PatchCompiler
+from cmaj.dsp.patch.manifest import read_manifest
+from cmaj.lang.cmajor.settings import Settings
 from tests.examples.measuring import EXAMPLES, cents_from, example, level, share_above
 from tests.lang.cmajor.std.running import RATE, impulse, noise, play
 
@@ -11,9 +14,9 @@ ALL = PLAYERS + SYNTHS + EFFECTS
 CHORD = [(0, 0x90, key, 110) for key in (36, 55, 64, 96)]
 
 
-def render(name, signal, midi=(), rate=RATE, **settings):
+def render(name, signal, midi=(), **settings):
     sends = [(0, key, value) for key, value in settings.items()]
-    return play(example("patches", name, rate), signal, sends, midi).audio
+    return play(example("patches", name), signal, sends, midi).audio
 
 
 def tone(hz, amplitude, frames):
@@ -90,3 +93,8 @@ def test_no_corner_of_the_controls_blows_up(name):
     signal = 0.3 * noise(RATE) if name in EFFECTS else RATE
     assert controls
     assert abs(play(example("patches", name), signal, sends, CHORD).audio).max() < 8
+
+
+@pytest.mark.parametrize("manifest", sorted(EXAMPLES.glob("*/*/*.cmajorpatch")), ids=lambda path: path.stem)
+def test_no_example_needs_its_rate_before_start_up_so_all_can_be_exported(manifest):
+    assert not PatchCompiler().check_manifest(read_manifest(manifest), Settings(frequency=None)).diagnostics

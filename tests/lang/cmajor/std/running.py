@@ -24,8 +24,8 @@ class Rendered:
         return self.audio[:, 0]
 
 
-def build(path, tier="quick", rate=RATE):
-    built = build_patch(read_manifest(path), rate, tier)
+def build(path, tier="quick"):
+    built = build_patch(read_manifest(path), RATE, tier)
     assert not built.warnings
     return built
 
