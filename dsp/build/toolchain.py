@@ -153,9 +153,10 @@ def for_tier(tier: Tier) -> Toolchain:
 
 
 def sanitizing() -> Toolchain:
-    """Builds with AddressSanitizer and UBSan, for a process that was started with their library."""
+    """Builds with AddressSanitizer and UBSan, for a process that was started with their libraries."""
     toolchain = for_tier("optimised")
-    return replace(toolchain, flags=(*toolchain.flags, *_SANITIZING_FLAGS))
+    # That process has every library already, and linking them would take longer than compiling.
+    return replace(toolchain, flags=(*toolchain.flags, *_SANITIZING_FLAGS), libraries=("-nostdlib", "-lgcc"))
 
 
 @memoised

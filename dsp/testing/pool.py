@@ -134,9 +134,12 @@ def worker_environment(plan: Plan) -> dict[str, str]:
         from ..build import toolchain
 
         tools = toolchain.sanitizing()
-        runtime = tools.ask("-print-file-name=libasan.so")
-        if not os.path.isabs(runtime):
-            raise Failure(f"{tools.name} has no libasan.so, which sanitized tests need; try CC=gcc")
+        libraries = [tools.ask(f"-print-file-name={name}") for name in ("libasan.so", "libubsan.so")]
+        if not all(map(os.path.isabs, libraries)):
+            raise Failure(
+                f"sanitized tests need libasan.so and libubsan.so, which {tools.name} does not have"
+            )
+        environment["LD_PRELOAD"] = ":".join(libraries)
         # Python itself leaks by the sanitizer's standards.
-        environment |= {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1"}
+        environment["ASAN_OPTIONS"] = "detect_leaks=0:allocator_may_return_null=1"
     return environment
