@@ -66,7 +66,9 @@ typedef struct cmaj_slot
     long long swap_frame;
     int has_swap, faded_frames, fade_frames, is_muted;
     float gain;
-    unsigned char velocities[CMAJ_NOTES]; /* of the held notes */
+    int tuning;                           /* the message that tunes the next note, or 0 */
+    int tunings[CMAJ_NOTES];              /* of the held notes */
+    unsigned char velocities[CMAJ_NOTES];
 } cmaj_slot;
 
 /* [any] Written by the audio thread; read each with `cmaj_gauge`. */

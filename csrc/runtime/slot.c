@@ -8,6 +8,7 @@
 #define MIDI_CONTROLLER 0xb0
 #define MIDI_ALL_SOUND_OFF 120
 #define MIDI_ALL_NOTES_OFF 123
+#define MIDI_TUNING 0xf5 /* our own: see std::midi::MPEConverter */
 
 /* [audio] */
 static void report_with_data (cmaj_instance* instance, int kind, int endpoint, int type, int frame, const void* data, int size)
@@ -65,6 +66,8 @@ static void slot_hold (cmaj_engine* engine, cmaj_slot* slot, int key, int veloci
 {
     shared_add (engine->gauges.held_notes + (slot - engine->slots), (velocity != 0) - (slot->velocities[key] != 0));
     slot->velocities[key] = (unsigned char) velocity;
+    slot->tunings[key] = slot->tuning;
+    slot->tuning = 0;
 }
 
 /* [audio] */
@@ -72,7 +75,9 @@ static void slot_send_midi (cmaj_engine* engine, cmaj_slot* slot, int message)
 {
     int kind = message >> 16 & 0xf0, channel = message >> 16 & 0x0f, number = message >> 8 & 0x7f, note;
 
-    if (kind == MIDI_NOTE_ON || kind == MIDI_NOTE_OFF)
+    if (message >> 16 == MIDI_TUNING)
+        slot->tuning = message;
+    else if (kind == MIDI_NOTE_ON || kind == MIDI_NOTE_OFF)
         slot_hold (engine, slot, channel * 128 + number, kind == MIDI_NOTE_ON ? message & 0x7f : 0);
     else if (kind == MIDI_CONTROLLER && (number == MIDI_ALL_SOUND_OFF || number == MIDI_ALL_NOTES_OFF))
         for (note = 0; note < 128; ++note)
@@ -82,6 +87,15 @@ static void slot_send_midi (cmaj_engine* engine, cmaj_slot* slot, int message)
         cmaj_instance_send_midi (entering (slot->playing), message);
 }
 
+/* [audio] */
+static void slot_replay (cmaj_slot* slot, int key, int kind, int velocity)
+{
+    if (slot->tunings[key])
+        cmaj_instance_send_midi (slot->playing, slot->tunings[key]);
+
+    cmaj_instance_send_midi (slot->playing, (kind | key / 128) << 16 | (key % 128) << 8 | velocity);
+}
+
 /* [audio] A carried voice may still hold the note, so that one is let go first. */
 static int slot_replay_notes (cmaj_slot* slot)
 {
@@ -89,15 +103,13 @@ static int slot_replay_notes (cmaj_slot* slot)
 
     for (key = 0; key < CMAJ_NOTES; ++key)
     {
-        int address = (key / 128) << 16 | (key % 128) << 8;
-
         if (! slot->velocities[key])
             continue;
 
         if (slot->playing->plan)
-            cmaj_instance_send_midi (slot->playing, MIDI_NOTE_OFF << 16 | address);
+            slot_replay (slot, key, MIDI_NOTE_OFF, 0);
 
-        cmaj_instance_send_midi (slot->playing, MIDI_NOTE_ON << 16 | address | slot->velocities[key]);
+        slot_replay (slot, key, MIDI_NOTE_ON, slot->velocities[key]);
         ++count;
     }
 

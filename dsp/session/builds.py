@@ -237,7 +237,8 @@ class Builds:
 
         def arrived(arrival: Arrival) -> None:
             earlier = revision.build if arrival.manner == "promotion" else None
-            moment, carried = (earlier.time, earlier.carried) if earlier else (time.time(), arrival.carried)
+            moment = earlier.time if earlier else time.time() - time.monotonic() + arrival.heard_at
+            carried = earlier.carried if earlier else arrival.carried
             revision.is_condemned = False
             self._record(revision, Build(revision.number, tier, moment, watch.times(arrival), carried))
             self._swapped(arrival.manner != "promotion")

@@ -31,7 +31,7 @@ class Client:
     def __init__(self, path: Path) -> None:
         """Raises `OSError` when no session listens at `path`."""
         self._path = path
-        self._sending = threading.Lock()
+        self._sending = threading.RLock()  # a signal handler may send too
         self._inbox: deque[Message] = deque()
         self._ended = False
         self._connect()

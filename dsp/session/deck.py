@@ -49,6 +49,7 @@ class Deck:
         self._reported: tuple[Diagnostic, ...] = ()
         self._watched_endpoints: set[int] = set()
         self._cleaning_delay = 0.0
+        self._ramp_ends: dict[str, int] = {}
 
     @property
     def status(self) -> BuildStatus:
@@ -118,12 +119,16 @@ class Deck:
             self._held_back.append(input_)
         elif self.stage.take and not self._session.engine.send(self.slot, input_):
             self._session.notify("warning", "an event was dropped, because too many are waiting")
+        elif input_.ramp_frames and not input_.is_event and self.description:
+            now = self._session.engine.frame_at(self._session.loop.time())
+            self._ramp_ends[self.description.endpoints[input_.endpoint].name] = now + input_.ramp_frames
 
     def move_to_new_engine(self) -> None:
         """The rate is compiled in, so all code is stale. What played plays again, whatever the files hold."""
         take = self.stage.take
         self.builds.cancel()
         self.stage.clear()
+        self._ramp_ends.clear()
         for revision in self.builds.past.revisions:
             revision.code.clear()
         if take and self.status.stage not in ("building", "waiting") and take.revision.path == self.path:
@@ -175,6 +180,16 @@ class Deck:
         ) != self._watched_endpoints:
             self._watched_endpoints = wanted
             instance.watch(wanted)
+        if self._ramp_ends and min(self._ramp_ends.values()) < (frame := self._session.engine.frame):
+            self._land_ramps({name for name, end in self._ramp_ends.items() if end < frame})
+
+    def _land_ramps(self, names: set[str]) -> None:
+        """The language's ramps end near their target and not on it, so a fader at 0 would still leak."""
+        self._ramp_ends = {name: end for name, end in self._ramp_ends.items() if name not in names}
+        if description := self.description:
+            for input_ in self.host.inputs_for(description):
+                if description.endpoints[input_.endpoint].name in names and not input_.is_event:
+                    self.send(input_)
 
     def _clean(self, description: Description) -> None:
         """A filter never recovers from a NaN, but a swap carries none."""

@@ -55,6 +55,9 @@ class Lifetime(Service):
             memory.lay_to_rest(self.session.name, self._memory())
         self.session.end(reason)
 
+    def start(self) -> None:
+        self._attended_at = self._noted_at = time.monotonic()
+
     def tick(self) -> None:
         session, now = self.session, time.monotonic()
         if now - self._noted_at < _NOTE_SECONDS:

@@ -152,7 +152,7 @@ class Times(Struct, frozen=True):
 class Build(Struct, frozen=True):
     number: int
     tier: Tier
-    time: float  # seconds since 1970
+    time: float  # of its first sample, in seconds since 1970
     times: Times
     carried: Carried
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import itertools
 import os
 import socket
@@ -20,6 +21,7 @@ MAX_CLIENTS = 64
 # A client that has left this much unread is not coming back for it.
 _MAX_BACKLOG_BYTES = 2 * MAX_BYTES
 _FAREWELL_SECONDS = 1.0
+_READ_BYTES = 256 * 1024
 
 
 class Peer(asyncio.Protocol):
@@ -75,8 +77,13 @@ class Peer(asyncio.Protocol):
         else:
             self._server.admit(self)
 
-    def connection_lost(self, _: Exception | None) -> None:
-        self._transport = None
+    def connection_lost(self, error: Exception | None) -> None:
+        transport, self._transport = self._transport, None
+        if error and transport:
+            # A failed write ends the reading too, but a client's last words, such as unsaved text, count.
+            with contextlib.suppress(OSError):
+                while data := os.read(transport.get_extra_info("socket").fileno(), _READ_BYTES):
+                    self.data_received(data)
         self._server.forget(self)
 
     def data_received(self, data: bytes) -> None:
