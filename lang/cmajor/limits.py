@@ -19,6 +19,7 @@ MAX_SPECIALISATION_DEPTH = 100
 # Ours, so that hostile or generated input is refused before it exhausts time or memory.
 MAX_SOURCE_LENGTH = 16 * 1024 * 1024  # characters in a file; a 35,000-line patch has 1.5 million
 MAX_CHAIN_LENGTH = 1000  # terms of `a + b + ...`, links of `a.b.c`, branches of `else if`
+MAX_STRUCT_MEMBERS = 100000  # in one struct, counting those of the structs inside it
 MAX_INSTANCES = 20000  # specialised modules and generic functions in one build
 MAX_RUNNING_NODES = 200000  # processor instances, with nested node arrays multiplied out
 MAX_STATE_BYTES = 2**30

@@ -58,6 +58,7 @@ def _compound(scope: Scope, node: tree.Assignment, target: ir.Expr) -> ir.Statem
     if node.operator in ("&&", "||"):
         result = operators.logical(node.operator, target, value, node.span)
         conversions.implicitly(result, target.type, node.span)
+        conversions.implicitly(value, target.type, node.value.span)
         # The value runs only if it can change the target, and is then the result.
         test = conversions.convert(target, BOOL)
         store = ir.Block(
@@ -72,6 +73,8 @@ def _compound(scope: Scope, node: tree.Assignment, target: ir.Expr) -> ir.Statem
     wraps = isinstance(target.type, Bounded) and expressions.is_integer(type_)
     if not wraps and conversions.ease(type_, target.type) is not conversions.Ease.IMPLICIT:
         raise conversions.refusal(ir.Binary(type_, node.operator, target, value), target.type, node.span)
+    if not wraps:
+        conversions.implicitly(value, target.type, node.value.span)
     return ir.Update(
         target, node.operator, conversions.convert(value, INT32 if isinstance(type_, Bounded) else type_)
     )

@@ -187,8 +187,7 @@ def _function_call(
     routine = overloads.choose(scope, candidates, values, [node.span for node in nodes], span)
     functions.want(routine, span)
     converted = [
-        conversions.convert(value.expr, parameter.type)
-        for value, parameter in zip(values, routine.parameters, strict=True)
+        _passed(value, parameter) for value, parameter in zip(values, routine.parameters, strict=True)
     ]
     if routine.is_intrinsic:
         return Value(_intrinsic(routine, converted))
@@ -196,6 +195,12 @@ def _function_call(
     scope.effects.calls.append((routine, expr))
     scope.effects.uses_instance |= routine.function.in_processor
     return Value(expr)
+
+
+def _passed(argument: Value, parameter: TypeRef) -> ir.Expr:
+    if parameter.is_reference and not parameter.is_const and argument.type != parameter.type:
+        return ir.Index(parameter.type, argument.expr, ir.Const(INT32, 0))  # the one lane of a `T<1>`
+    return conversions.convert(argument.expr, parameter.type)
 
 
 def _check_callable(scope: Scope, symbol: FunctionSymbol, span: Span) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from ..ir import code as ir
 from ..ir.program import Connection, Endpoint, Resampling, Terminal
 from ..ir.types import INT32, Array, Bounded, Type, same_on_the_wire
+from ..ir.walk import descendants
 from ..limits import MAX_DELAY
 from ..problems import CompileError, Stage
 from ..source import Span
@@ -171,6 +172,9 @@ def _join(
             source = Value(conversions.convert(source.expr, Array(wanted, count) if count else wanted))
     if target.endpoint.kind == "event":
         raise CompileError(span, f"'{target}' takes events, and an expression sends none")
+    reads = [part for part in descendants(source.expr) if isinstance(part, ir.Read)]
+    if target.endpoint.kind == "value" and any(read.port.endpoint.kind == "stream" for read in reads):
+        raise CompileError(span, f"this expression reads a stream, so it cannot feed the value '{target}'")
     wanted, expr = target.endpoint.types[0], source.expr
     if conversions.same_type(expr.type, wanted):
         return [Connection(conversions.convert(expr, wanted), end, delay, policy, span)]

@@ -85,11 +85,23 @@ def cast(scope: Scope, target: TypeRef, node: tree.Call) -> Value:
     given, span = expressions.operand(scope, arguments[0]), arguments[0].span
     if isinstance(type_, Slice):
         type_ = _type_for_slice_cast(type_, given)
+    if isinstance(given, Value) and isinstance(type_, Struct) and _fills_members(given, type_):
+        _check_stays_read_only(scope, given, type_, 0, span)
+        return Value(
+            folding.build(type_, [conversions.convert(given.expr, member) for _, member in type_.members])
+        )
     if isinstance(given, Value) and (conversions.is_possible(given.type, type_) or item_count(type_) != 1):
         converted = conversions.explicitly(given.expr, type_, span)
         return Value(converted, is_const=isinstance(given.type, Slice) and given.is_const)
     _check_stays_read_only(scope, given, type_, 0, span)
     return Value(initialise(scope, given, type_, span, fills_struct=True))
+
+
+def _fills_members(given: Value, type_: Struct) -> bool:
+    """`S (x)` casts `x` to each member. For several, `x` must cost nothing to repeat."""
+    can_repeat = len(type_.members) == 1 or isinstance(given.expr, ir.Const | ir.Load)
+    possible = [conversions.is_possible(given.type, member) for _, member in type_.members]
+    return given.type != type_ and can_repeat and bool(possible) and all(possible)
 
 
 def _type_for_slice_cast(slice_: Slice, given: Value | Items) -> Type:

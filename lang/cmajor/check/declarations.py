@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 from ..ir import code as ir
 from ..ir.types import BOOL, VOID, Array, Bounded, Enumeration, Slice, Struct, Type
+from ..limits import MAX_STRUCT_MEMBERS
 from ..problems import CompileError, Stage
 from ..source import Span
 from ..syntax import tree
-from . import construction, expressions, externals, folding, tables
+from . import construction, conversions, expressions, externals, folding, tables
 from .meanings import Items, Meaning, Mistake, TypeRef, Value
 from .scope import Definition, Module, Scope, StructOrigin, Template
 
@@ -53,19 +54,18 @@ def initialised(scope: Scope, node: tree.Variable) -> Initialised:
         return Initialised(type_, declared.is_const, folding.zero(type_), is_late, declared)
     given = expressions.operand(scope, node.value)
     if isinstance(type_, Slice):
-        type_ = _type_for_slice(type_, given, node.value)
+        type_ = _type_for_slice(type_, given)
     expr = construction.initialise_from(scope, given, node.value, type_)
     return Initialised(type_, declared.is_const, expr, is_late, TypeRef(type_, declared.is_const))
 
 
-def _type_for_slice(declared: Slice, given: Value | Items, node: tree.Expr) -> Type:
+def _type_for_slice(declared: Slice, given: Value | Items) -> Type:
     """`T[] x = ...` is a fixed array when there is no variable for it to be a slice of."""
     if isinstance(given, Items):
         return Array(declared.element, len(given.node.items)) if given.node.items else declared
     if isinstance(given.type, Array) and not given.is_place:
         return Array(declared.element, given.type.size)
-    is_single = isinstance(node, tree.Group) and not isinstance(given.type, Array | Slice)
-    return Array(declared.element, 1) if is_single else declared
+    return declared if isinstance(given.type, Array | Slice) else Array(declared.element, 1)
 
 
 def _check_variable_type(declared: TypeRef, span: Span) -> None:
@@ -88,6 +88,7 @@ def variable(module: Module, node: tree.Variable) -> Meaning:
         # Its uses show which was meant, so their errors are the more telling ones and come first.
         module.unit.report(replace(error.problem, stage=Stage.STRUCTURE))
         return Mistake(f"'{node.name}', which was given a type as its value")
+    annotation(module.scope(), node.annotation)
     module.symbols[node.name].has_late_type = first.has_late_type
     if not first.is_const and module.kind != "processor":
         message = f"a {module.kind} can only hold constants"
@@ -149,9 +150,19 @@ def struct(module: Module, node: tree.Struct) -> Meaning:
         members.append((member.name, declared.type))
         if declared.is_const:
             const_members.add(index)
+    inner = [
+        conversions.flattened(type_.element if isinstance(type_, Slice) else type_)[0] for _, type_ in members
+    ]
+    count = len(members) + sum(
+        origin_of(scope, each).member_count for each in inner if isinstance(each, Struct)
+    )
+    if count > MAX_STRUCT_MEMBERS:
+        raise CompileError(
+            node.span, f"'{node.name}' holds {count} members in all, and the limit is {MAX_STRUCT_MEMBERS}"
+        )
     type_ = Struct(_type_name(module, node.name), tuple(members))
     origins = [origin for origin in scope.world.structs.get(type_, ()) if not origin.module.unit.is_dropped]
-    scope.world.structs[type_] = [*origins, StructOrigin(module, node.span, frozenset(const_members))]
+    scope.world.structs[type_] = [*origins, StructOrigin(module, node.span, frozenset(const_members), count)]
     return TypeRef(type_)
 
 

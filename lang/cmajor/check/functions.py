@@ -107,8 +107,12 @@ def check_all(module: Module, overloads: Overloads) -> None:
         declaration = symbol.declaration
         with module.unit.recovering():
             _check_placement(module, symbol)
+            if not declaration.wildcards:
+                declarations.annotation(module.scope(), declaration.annotation)
             if declaration.wildcards:
-                _check_wildcards(module, declaration)
+                declarations.require_distinct(
+                    ((name.text, name.span) for name in declaration.wildcards), module
+                )
                 continue
             routine = symbol.routine.get(module.template.world.evaluation)
             types = tuple(without_single_lane(parameter.type) for parameter in routine.parameters)
@@ -150,17 +154,6 @@ def _check_placement(module: Module, symbol: FunctionSymbol) -> None:
 
 def _returns_void(module: Module, declaration: tree.Function) -> bool:
     return expressions.type_ref(module.scope(), declaration.result) == TypeRef(VOID)
-
-
-def _check_wildcards(module: Module, declaration: tree.Function) -> None:
-    declarations.require_distinct(((name.text, name.span) for name in declaration.wildcards), module)
-    deducible = set[str]().union(
-        *(generics.mentioned(parameter.type) for parameter in declaration.parameters)
-    )
-    for wildcard in declaration.wildcards:
-        if wildcard.text not in deducible:
-            message = f"'{wildcard.text}' is in no parameter's type, so no call can say what it is"
-            raise CompileError(wildcard.span, message, stage=Stage.NAMES)
 
 
 def parameterless(module: Module, name: str) -> Routine | None:

@@ -30,6 +30,13 @@ def instantiate(
             return None
     key = tuple(bindings.values())
     if None in key:
+        unused = set(bindings).difference(
+            *(mentioned(parameter.type) for parameter in declaration.parameters)
+        )
+        for wildcard in declaration.wildcards:
+            if wildcard.text in unused:
+                message = f"'{wildcard.text}' is in no parameter's type, so no call can say what it is"
+                raise CompileError(wildcard.span, message, stage=Stage.NAMES)
         return None
     instance = symbol.instances.get(key)
     if instance is None:

@@ -76,7 +76,7 @@ def element(
                 base, index=_position(scope, index, span, base.endpoint.size, warns, from_end=False)
             )
         if count := ports.element_count(base, span):
-            position = _position(scope, index, span, count, warns, from_end=False)
+            position = _position(scope, index, span, count, warns, from_end=is_data_source)
             if base.on and base.on.is_whole_array:
                 return replace(base, on=replace(base.on, index=position))
             return replace(base, index=position)
@@ -120,6 +120,8 @@ def _range(scope: Scope, value: Value, item: tree.SubscriptItem) -> Value:
     )
     type_ = value.type
     if isinstance(type_, Slice):
+        if start is not None and end is not None and (start < 0) == (end < 0) and start >= end:
+            raise CompileError(item.span, f"the range {start}:{end} is empty")
         limit = 2**31 - 1
         start, end = (bound and max(-limit, min(bound, limit)) for bound in (start, end))
         return Value(ir.SliceRange(type_, value.expr, start or 0, end), value.is_const)

@@ -24,10 +24,16 @@ def declare_labels(scope: Scope, nodes: Sequence[tree.Statement]) -> None:
             name = node.label
             if name.text in spans:
                 scope.unit.report(tables.duplicate(name.text, name.span, spans[name.text]))
+            elif variable := names.find_local(scope, name.text) or _declared_in(nodes, name.text):
+                scope.unit.report(tables.duplicate(name.text, name.span, variable.span))
             elif any(target.label.name == name.text for target in _enclosing(scope)):
                 scope.unit.error(name.span, f"the label '{name.text}' is already on a block around this one")
             spans[name.text] = name.span
             scope.labels[name.text] = ir.Label(name.text)
+
+
+def _declared_in(nodes: Sequence[tree.Statement], name: str) -> tree.Variable | None:
+    return next((node for node in nodes if isinstance(node, tree.Variable) and node.name == name), None)
 
 
 def _enclosing(scope: Scope | None) -> list[JumpTarget]:
@@ -39,6 +45,11 @@ def _enclosing(scope: Scope | None) -> list[JumpTarget]:
     return targets
 
 
+def leave_all(scope: Scope) -> None:
+    for target in _enclosing(scope):
+        target.is_left = True
+
+
 def jump(scope: Scope, node: tree.Jump) -> ir.Statement:
     for target in _enclosing(scope):
         if target.label.name == node.label.text if node.label else target.is_loop:
@@ -46,8 +57,9 @@ def jump(scope: Scope, node: tree.Jump) -> ir.Statement:
                 raise CompileError(
                     node.span, f"'continue' needs a loop, and '{target.label.name}' is a block"
                 )
-            scope.effects.exits += node.keyword == "break" or node.label is not None
+            target.is_left |= node.keyword == "break"
             return ir.Break(target.label) if node.keyword == "break" else ir.Continue(target.label)
+        target.is_left = True
     if node.label:
         raise CompileError(node.label.span, f"no block or loop around this is labelled '{node.label.text}'")
     raise CompileError(node.span, f"'{node.keyword}' can only be used inside a loop")
@@ -80,6 +92,7 @@ def aim_branch(scope: Scope, node: tree.ForwardBranch, block: Sequence[ir.Statem
 def loop(outer: Scope, node: tree.Loop | tree.For | tree.ForRange) -> ir.Statement:
     target = JumpTarget(outer.labels[node.label.text] if node.label else ir.Label(), is_loop=True)
     scope = outer.inner()
+    scope.holds_counters = True
     if isinstance(node, tree.ForRange):
         return _for_range(scope, node, target)
     if isinstance(node, tree.Loop) and node.count:
@@ -93,11 +106,12 @@ def loop(outer: Scope, node: tree.Loop | tree.For | tree.ForRange) -> ir.Stateme
     if isinstance(node, tree.For):
         start = statements.sequence(scope, node.start)[0]
         condition = steps.checked_condition(scope, node.condition) if node.condition else None
-        step = statements.sequence(scope, [node.step] if node.step else [])[0]
     effects = scope.effects
-    before, first_call = (effects.exits, effects.failures, len(effects.advances)), len(effects.calls)
+    before, first_call = (effects.failures, len(effects.advances)), len(effects.calls)
+    if isinstance(node, tree.For) and node.step:
+        step = statements.sequence(scope, [node.step])[0]
     body = statements.block(scope, node.body, target)
-    if condition is None and before == (effects.exits, effects.failures, len(effects.advances)):
+    if condition is None and not target.is_left and before == (effects.failures, len(effects.advances)):
         effects.closed_loops.append((node.span, [routine for routine, _ in effects.calls[first_call:]]))
     checked = ir.Loop(target.label, condition, body, step, node.span)
     return ir.Block((*start.statements, checked)) if start.statements else checked

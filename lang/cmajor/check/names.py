@@ -40,12 +40,17 @@ def find_local(scope: Scope | None, name: str) -> Cell[Meaning] | None:
     return None
 
 
-def declare_local(scope: Scope, name: str, span: Span) -> Cell[Meaning]:
+def declare_local(scope: Scope, name: str, span: Span, may_hide: bool = True) -> Cell[Meaning]:
     """The cell stays empty, and so silences later uses, until the caller sets it."""
+    outer = scope.parent
+    while outer and (outer.holds_counters or name not in outer.names):
+        outer = outer.parent
     if name in scope.names:
         scope.unit.report(tables.duplicate(name, span, scope.names[name].span))
-    elif (hidden := find_local(scope.parent, name)) and isinstance(hidden.known, Value):
-        scope.unit.warn(span, f"this '{name}' hides an earlier variable of the same name")
+    elif outer and not (may_hide and outer.parent):  # the outermost scope holds a generic's wildcards
+        scope.unit.report(tables.duplicate(name, span, outer.names[name].span))
+    elif outer and not scope.holds_counters:
+        scope.unit.warn(span, f"this '{name}' hides an earlier declaration of the same name")
     cell = scope.names[name] = Cell[Meaning](name, span, scope.unit, None)
     return cell
 

@@ -8,9 +8,7 @@ from __future__ import annotations
 from ..ir import code as ir
 from ..ir.types import (
     BOOL,
-    COMPLEX32,
     COMPLEXES,
-    FLOAT32,
     FLOAT64,
     FLOATS,
     INT32,
@@ -121,7 +119,7 @@ def operand_type(operator: str, left: ir.Expr, right: ir.Expr, span: Span, right
         is_defined = are_constant and lane not in INTEGERS
         if not is_defined and not any(folding.leaves(right.value)):
             raise CompileError(span if are_constant else right_span, "this divides by zero")
-    if lane in (FLOAT32, COMPLEX32) and not are_constant:
+    if lane not in INTEGERS and not are_constant:
         for side, at in ((left, span), (right, right_span)):
             if isinstance(side, ir.Const) and side.type in INTEGERS:
                 conversions.implicitly(side, lane, at)
@@ -144,6 +142,8 @@ def _lane_type(operator: str, first: Type, second: Type) -> Type | None:
         and (first in (BOOL, STRING) or isinstance(first, Enumeration))
     ):
         return first
+    if operator in arithmetic.COMPARISONS and first is second is BOOL:
+        return INT32
     common = _common_number(first, second)
     if common in COMPLEXES and operator not in ("+", "-", "*", "/", "==", "!="):
         return None

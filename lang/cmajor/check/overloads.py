@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 
 from ..ir import code as ir
-from ..ir.types import INTEGERS, Array, Bounded, Slice
+from ..ir.types import INTEGERS, Array, Bounded, Slice, without_single_lane
 from ..problems import CompileError, note
 from ..source import Span
 from . import conversions, generics, library
@@ -24,7 +24,8 @@ class Fit(IntEnum):
 def _fit(argument: Value, parameter: TypeRef, is_generic: bool) -> Fit:
     source, target = argument.type, parameter.type
     if parameter.is_reference and not parameter.is_const:
-        return Fit.EXACT if source == target and _can_bind(argument) else Fit.IMPOSSIBLE
+        is_same = target in (source, without_single_lane(source))
+        return Fit.EXACT if is_same and _can_bind(argument) else Fit.IMPOSSIBLE
     # A wildcard takes on the constness of a slice.
     if isinstance(target, Slice) and not (parameter.is_const or is_generic or _is_writable(argument)):
         return Fit.IMPOSSIBLE

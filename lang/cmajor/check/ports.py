@@ -38,7 +38,7 @@ def _port(ref: EndpointRef) -> ir.Port:
 def _note_use(scope: Scope, ref: EndpointRef, is_write: bool, span: Span) -> None:
     effects, kind = scope.effects, ref.endpoint.kind
     effects.uses_instance = True
-    if ref.on and scope.module.kind == "processor":
+    if ref.on and (is_write or scope.module.kind == "processor"):
         return
     if kind == "stream":
         effects.endpoint_uses.append(("stream", span))
@@ -98,7 +98,8 @@ def _write_one(scope: Scope, ref: EndpointRef, node: tree.Expr) -> list[ir.State
     span, count = node.span, element_count(ref, node.span)
     late_types = scope.world.evaluation.late_types
     meaning = expressions.evaluate(scope, node)
-    if meaning == TypeRef(VOID):
+    is_empty_list = isinstance(meaning, Items) and not meaning.node.items
+    if meaning == TypeRef(VOID) or (is_empty_list and ref.endpoint.types == (VOID,)):
         if VOID not in ref.endpoint.types:
             raise CompileError(span, f"'{ref}' does not carry void events")
         return [

@@ -122,7 +122,7 @@ def _graph_connections(module: Module, wiring: Wiring, written: list[Connection]
         if isinstance(link.source, Terminal) and not link.source.node and link.source.endpoint in handled:
             message = f"'{link.source.endpoint.name}' has a handler, so it cannot be connected as well"
             raise CompileError(handled[link.source.endpoint].function.span, message)
-    topology.check_feedback(processor.nodes, links)
+    wiring.feedback = topology.find_feedback(processor.nodes, links)
     topology.check_resampling(links)
     compensates = processor.annotation.get("compensateLatency")
     if compensates and compensates.value:

@@ -44,6 +44,7 @@ class StructOrigin:
     module: Module
     span: Span
     const_members: frozenset[int]
+    member_count: int  # its own, and those of the structs inside it
 
 
 @dataclass(eq=False)
@@ -116,6 +117,7 @@ class Wiring:
     children: dict[Node, Module] = field(default_factory=dict)
     hoist_connections: list[Connection] = field(default_factory=list)
     timed_connections: list[Connection] | None = None  # those that decide the latency
+    feedback: Problem | None = None  # only an error if the graph is played
     exposed: dict[Exposure, list[tuple[str, Endpoint]]] = field(default_factory=dict)
     connection_effects: Effects = field(default_factory=lambda: Effects())
     handlers: list[Routine] = field(default_factory=list)
@@ -196,7 +198,6 @@ class Effects:
     slice_flows: list[SliceFlow] = field(default_factory=list)
     # Endless loops with no way out of their own, and the functions that they call.
     closed_loops: list[tuple[Span, list[Routine]]] = field(default_factory=list)
-    exits: int = 0  # how many breaks, returns and labelled continues so far
     steps: int = 0  # how many ++ and -- so far
     failures: int = 0  # how many statements were abandoned
     has_forward_branch: bool = False
@@ -208,6 +209,7 @@ class Effects:
 class JumpTarget:
     label: ir.Label
     is_loop: bool
+    is_left: bool = False  # by some break, return or labelled continue
 
 
 @dataclass(eq=False, slots=True)
@@ -221,6 +223,7 @@ class Scope:
     parent: Scope | None = None
     routine: Routine | None = None
     target: JumpTarget | None = None
+    holds_counters: bool = False  # the header of a `for`
     names: dict[str, Cell[Meaning]] = field(default_factory=dict)
     labels: dict[str, ir.Label] = field(default_factory=dict)  # of the blocks directly inside
 

@@ -70,7 +70,7 @@ def _statement(scope: Scope, node: tree.Statement) -> list[ir.Statement]:
             try:
                 meaning = declarations.alias(scope, node)
             finally:
-                cell = names.declare_local(scope, node.name, node.span)
+                cell = names.declare_local(scope, node.name, node.span, may_hide=node.kind != "using")
             cell.set(meaning).is_late = scope.world.evaluation.late_values != late_values
         case tree.Jump():
             return [loops.jump(scope, node)]
@@ -130,7 +130,7 @@ def _if(scope: Scope, node: tree.If) -> list[ir.Statement]:
 def _return(scope: Scope, node: tree.Return) -> ir.Statement:
     assert scope.routine
     name, result = scope.routine.function.name, scope.routine.function.result
-    scope.effects.exits += 1
+    loops.leave_all(scope)
     if (node.value is None) != (result is VOID):
         returns = "nothing" if result is VOID else f"a value of type {result}"
         raise CompileError(node.span, f"'{name}' must return {returns}")

@@ -105,6 +105,8 @@ def program(main: Module) -> Program:
     for module in modules:
         assert module.wiring
         processors.require_output(module)
+        if feedback := module.wiring.feedback:
+            raise CompileError(feedback.span, feedback.message, feedback.hint)
         fresh = [child for child in dict.fromkeys(module.wiring.children.values()) if child not in seen]
         seen.update(fresh)
         modules += fresh

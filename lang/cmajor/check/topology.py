@@ -9,7 +9,7 @@ from ..ir import code as ir
 from ..ir.program import Connection, Node, Resampling, Terminal
 from ..ir.types import FLOATS, lane_type
 from ..ir.walk import descendants
-from ..problems import CompileError
+from ..problems import CompileError, Problem
 
 Element = tuple[Node, int]  # a node, or one element of a node array
 
@@ -28,7 +28,7 @@ def _feeding(source: Terminal | ir.Expr) -> Iterator[tuple[Node | None, int | No
             )
 
 
-def check_feedback(nodes: Sequence[Node], connections: Sequence[Connection]) -> None:
+def find_feedback(nodes: Sequence[Node], connections: Sequence[Connection]) -> Problem | None:
     sources: dict[Element, list[tuple[Element, Connection]]] = {}
     for connection in connections:
         for source, target in connection.pairs() if connection.target.node and not connection.delay else ():
@@ -55,9 +55,13 @@ def check_feedback(nodes: Sequence[Node], connections: Sequence[Connection]) -> 
         del path[element]
         finished.add(element)
 
-    for node in nodes:
-        for index in range(node.size or 1):
-            visit((node, index))
+    try:
+        for node in nodes:
+            for index in range(node.size or 1):
+                visit((node, index))
+    except CompileError as error:
+        return error.problem
+    return None
 
 
 def check_resampling(connections: Sequence[Connection]) -> None:

@@ -160,6 +160,8 @@ def _header(cursor: Cursor, kind: Literal["namespace", "processor", "graph"]) ->
     for index, parameter in enumerate(parameters):
         if parameter.kind == "namespace" and kind != "namespace":
             raise syntax_error(parameter.span, "only a namespace can take a namespace parameter")
+        if parameter.kind == "processor" and kind != "graph":
+            raise syntax_error(parameter.span, "only a graph can take a processor parameter")
         if index and parameters[index - 1].default and not parameter.default:
             raise syntax_error(parameter.span, "a parameter after one with a default needs a default too")
     return tree.Header(name.span, name.text, kind, parameters, annotation(cursor))

@@ -1,0 +1,28 @@
+"""The constant folder, the quick tier and the optimised tier give the same values."""
+
+import random
+from contextlib import closing
+
+import pytest
+
+from cmaj.dsp.offline import Renderer, build_patch
+from cmaj.dsp.patch.manifest import read_manifest
+from tests.lang.cmajor.programs import program
+from tests.needs import need_program
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("tier", ["quick", "optimised"])
+def test_folded_and_running_values_agree(tier, seed, tmp_path):
+    if tier == "optimised":
+        need_program("gcc")
+    pairs, source = program(random.Random(seed), 150)
+    path = tmp_path / "random.cmajor"
+    path.write_text(source)
+    with closing(Renderer(build_patch(read_manifest(path), 48000, tier), 0, 0)) as renderer:
+        events = []
+        for _ in pairs:
+            renderer.render(1)
+            events += renderer.take_events()
+    for pair, folded, running in zip(pairs, events[::2], events[1::2], strict=True):
+        assert (folded.type, repr(folded.value)) == (running.type, repr(running.value)), pair.folded
