@@ -53,7 +53,7 @@ CMAJ_INLINE double cmaj_sine_core_f64 (double x, double shift)
 }
 
 #define CMAJ_DEFINE_SINE(name, shift, T, suffix, f, limit) \
-    CMAJ_INLINE T cmaj_##name##_##suffix (T x) \
+    CMAJ_INLINE T cmaj_fast_##name##_##suffix (T x) \
     { \
         if (CMAJ_RARELY (! (cmaj_abs_##suffix (x) < limit))) \
             return __builtin_##name##f (x); \
@@ -65,7 +65,7 @@ CMAJ_INLINE double cmaj_sine_core_f64 (double x, double shift)
         for (int i = 0; i < count; ++i) \
             is_large |= ! (cmaj_abs_##suffix (x[i]) < limit); \
         if (CMAJ_RARELY (is_large)) \
-            for (int i = 0; i < count; ++i) x[i] = cmaj_##name##_##suffix (x[i]); \
+            for (int i = 0; i < count; ++i) x[i] = cmaj_fast_##name##_##suffix (x[i]); \
         else \
             for (int i = 0; i < count; ++i) x[i] = cmaj_sine_core_##suffix (x[i], shift); \
     }
@@ -76,8 +76,8 @@ CMAJ_DEFINE_SINE (sin, 0.0, double, f64, , CMAJ_SINE_LIMIT_F64)
 CMAJ_DEFINE_SINE (cos, 0.5, double, f64, , CMAJ_SINE_LIMIT_F64)
 
 /* A filter's pitch hangs on its tangent, so the float one is worked out in double and rounded once. */
-CMAJ_INLINE float cmaj_tan_f32 (float x) { return (float) (cmaj_sin_f64 (x) / cmaj_cos_f64 (x)); }
-CMAJ_INLINE double cmaj_tan_f64 (double x) { return cmaj_sin_f64 (x) / cmaj_cos_f64 (x); }
+CMAJ_INLINE float cmaj_fast_tan_f32 (float x) { return (float) (cmaj_fast_sin_f64 (x) / cmaj_fast_cos_f64 (x)); }
+CMAJ_INLINE double cmaj_fast_tan_f64 (double x) { return cmaj_fast_sin_f64 (x) / cmaj_fast_cos_f64 (x); }
 
 /* Splits exp (x) into 2^n * (1 + result). `*rounded` holds n in its low bits. */
 CMAJ_INLINE float cmaj_exp_parts_f32 (float x, float* rounded)
@@ -106,7 +106,7 @@ CMAJ_INLINE double cmaj_exp_parts_f64 (double x, double* rounded)
 }
 
 /* With t = exp (2 |x|) - 1, tanh |x| is t / (t + 2), which loses nothing near zero. */
-CMAJ_INLINE float cmaj_tanh_f32 (float x)
+CMAJ_INLINE float cmaj_fast_tanh_f32 (float x)
 {
     float size = cmaj_abs_f32 (x), rounded;
     float fraction = cmaj_exp_parts_f32 (2 * (size > 10.0f ? 10.0f : size), &rounded);
@@ -115,7 +115,7 @@ CMAJ_INLINE float cmaj_tanh_f32 (float x)
     return __builtin_copysignf (t / (t + 2), x);
 }
 
-CMAJ_INLINE double cmaj_tanh_f64 (double x)
+CMAJ_INLINE double cmaj_fast_tanh_f64 (double x)
 {
     double size = cmaj_abs_f64 (x), rounded;
     double fraction = cmaj_exp_parts_f64 (2 * (size > 20.0 ? 20.0 : size), &rounded);

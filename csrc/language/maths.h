@@ -1,8 +1,8 @@
 /* The transcendental functions: the C library's, or faster ones of our own where they can be built.
 
-   A function whose name ends in `_lanes` works in place on a run of numbers. On a single number,
-   exp, log and pow are always the library's. They are no slower, and they round as the constant
-   folder does, which matters when the result is a pitch. */
+   The plain names are always the library's, and round as the constant folder does, which matters when
+   the result is a pitch. Code that runs in every frame calls the `fast_` ones, and those ending in
+   `_lanes`, which work in place on a run of numbers. */
 #ifndef CMAJ_MATHS_H
 #define CMAJ_MATHS_H
 
@@ -20,7 +20,8 @@
 
 CMAJ_FROM_LIBRARY (exp) CMAJ_FROM_LIBRARY (log) CMAJ_FROM_LIBRARY (log10)
 CMAJ_FROM_LIBRARY (asin) CMAJ_FROM_LIBRARY (acos) CMAJ_FROM_LIBRARY (atan)
-CMAJ_FROM_LIBRARY (sinh) CMAJ_FROM_LIBRARY (cosh)
+CMAJ_FROM_LIBRARY (sin) CMAJ_FROM_LIBRARY (cos) CMAJ_FROM_LIBRARY (tan)
+CMAJ_FROM_LIBRARY (sinh) CMAJ_FROM_LIBRARY (cosh) CMAJ_FROM_LIBRARY (tanh)
 CMAJ_FROM_LIBRARY (asinh) CMAJ_FROM_LIBRARY (acosh) CMAJ_FROM_LIBRARY (atanh)
 
 CMAJ_DECLARE_2 (pow) CMAJ_DECLARE_2 (atan2)
@@ -34,7 +35,14 @@ CMAJ_DECLARE_2 (pow) CMAJ_DECLARE_2 (atan2)
     CMAJ_DEFINE_LANES (exp, float, f32, cmaj_exp_core_f32)
     CMAJ_DEFINE_LANES (log, float, f32, cmaj_log_core_f32)
 #else
-    CMAJ_FROM_LIBRARY (sin) CMAJ_FROM_LIBRARY (cos) CMAJ_FROM_LIBRARY (tan) CMAJ_FROM_LIBRARY (tanh)
+    #define cmaj_fast_sin_f32 cmaj_sin_f32
+    #define cmaj_fast_sin_f64 cmaj_sin_f64
+    #define cmaj_fast_cos_f32 cmaj_cos_f32
+    #define cmaj_fast_cos_f64 cmaj_cos_f64
+    #define cmaj_fast_tan_f32 cmaj_tan_f32
+    #define cmaj_fast_tan_f64 cmaj_tan_f64
+    #define cmaj_fast_tanh_f32 cmaj_tanh_f32
+    #define cmaj_fast_tanh_f64 cmaj_tanh_f64
     CMAJ_DEFINE_LANES (sin, float, f32, cmaj_sin_f32)
     CMAJ_DEFINE_LANES (cos, float, f32, cmaj_cos_f32)
     CMAJ_DEFINE_LANES (sin, double, f64, cmaj_sin_f64)

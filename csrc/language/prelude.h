@@ -10,5 +10,6 @@
 #include "maths.h"
 #include "slices.h"
 #include "vectors.h"
+#include "lanes.h"
 
 #endif

@@ -237,10 +237,10 @@ class Expressions:
 
     def _intrinsic(self, value: ir.Intrinsic) -> str:
         if value.name == "vectorSum":
-            return self.text(vectors.total(self, value.arguments[0]))
+            return self.text(vectors.total(self.hold, value.arguments[0]))
         if isinstance(value.type, Vector):
             return vectors.intrinsic(self, value)
-        return scalars.intrinsic(value, [self.text(each) for each in value.arguments])
+        return scalars.intrinsic(value, [self.text(each) for each in value.arguments], self.scope.is_hot)
 
     def _logical(self, value: ir.Logical) -> str:
         left = self.text(value.left)

@@ -10,6 +10,7 @@ from ..ir.code import Function, Storage, Variable
 from ..ir.program import External, Processor
 from ..ir.types import VOID
 from ..lower.build import block, load
+from ..lower.flatten import Flattener
 from ..lower.functions import Functions
 from ..lower.processors import Processors
 from ..source import Span
@@ -24,6 +25,7 @@ from .types import Types
 class Library:
     def __init__(self, functions: Functions, processors: Processors, uses_simd: bool) -> None:
         self.functions = functions
+        self.flattener = Flattener(functions)
         self.types = Types(uses_simd)
         self.constants = Constants(self.types)
         self._processors = processors

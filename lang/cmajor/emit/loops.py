@@ -2,60 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from ..ir import code as ir
-from ..ir.code import Block, Expr, Statement, Storage, Variable
-from ..ir.types import INT32
+from ..ir.code import Block, Statement
 from ..ir.walk import descendants
-from ..lower.effects import Effects
+from ..lower.counting import Counting
 from .scalars import bounds
 
 # Code that takes no more steps than this, a few milliseconds' worth, runs without listening.
 MAX_UNWATCHED_WORK = 1 << 23
 # A small loop in a runaway one should not take the blame, so it gets this many passes to finish.
 GRACE_PASSES = 4096
-
-
-@dataclass(frozen=True, slots=True)
-class Counting:
-    """A loop that runs while `variable < limit`, and whose step alone changes either."""
-
-    variable: Variable
-    limit: Expr
-
-
-def counting(loop: ir.Loop, effects: Effects) -> Counting | None:
-    condition = loop.condition
-    if not isinstance(condition, ir.Binary) or condition.operator != "<" or condition.left.type is not INT32:
-        return None
-    index = condition.left
-    if not isinstance(index, ir.Load) or index.variable.storage is not Storage.LOCAL:
-        return None
-    match loop.step.statements:
-        case [ir.Evaluate(ir.Step(target=ir.Load(variable=stepped), amount=1))]:
-            pass
-        case [ir.Update(ir.Load(variable=stepped), "+", ir.Const(value=1))]:
-            pass
-        case _:
-            return None
-    if (
-        stepped is not index.variable
-        or effects.writes.get(stepped, 0) > 1
-        or not _is_fixed(condition.right, effects)
-    ):
-        return None
-    return Counting(stepped, condition.right)
-
-
-def _is_fixed(value: Expr, effects: Effects) -> bool:
-    for each in descendants(value):
-        if isinstance(each, ir.Load):
-            if each.variable.storage is not Storage.LOCAL or each.variable in effects.writes:
-                return False
-        elif not isinstance(each, ir.Const | ir.Cast | ir.Binary | ir.SliceSize):
-            return False
-    return True
 
 
 def most_passes(counted: Counting, before: Statement | None) -> int | None:

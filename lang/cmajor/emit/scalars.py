@@ -28,6 +28,7 @@ _INTRINSIC_NAMES = {
     "reinterpretFloatToInt": "to_bits",
     "reinterpretIntToFloat": "from_bits",
 }
+_FAST = frozenset({"sin", "cos", "tan", "tanh"})
 _ANY_INT = (-(2**31), 2**31 - 1)
 
 
@@ -55,10 +56,12 @@ def unary(operation: ir.Unary, operand: str) -> str:
     return f"({operation.operator}{operand})"
 
 
-def intrinsic(call: ir.Intrinsic, arguments: list[str]) -> str:
+def intrinsic(call: ir.Intrinsic, arguments: list[str], is_hot: bool) -> str:
     if call.name == "select":
         return "({} ? {} : {})".format(*arguments)
-    name = _INTRINSIC_NAMES.get(call.name, call.name)
+    name = (
+        f"fast_{call.name}" if is_hot and call.name in _FAST else _INTRINSIC_NAMES.get(call.name, call.name)
+    )
     return f"cmaj_{name}_{SUFFIXES[call.arguments[0].type]} ({', '.join(map(bare, arguments))})"
 
 

@@ -22,6 +22,8 @@ class Scope:
     """Every function takes the context `cx`. One that belongs to a processor also takes `self`."""
 
     storage_class = "static inline"
+    # Whether speed matters more than sines that round exactly as the C library's do.
+    is_hot = False
 
     def __init__(self, library: Library, instance: Instance | None) -> None:
         self.library = library

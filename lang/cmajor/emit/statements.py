@@ -11,6 +11,7 @@ from ..ir.code import Block, Label, Statement, Variable
 from ..ir.types import INT32, INT64, VOID, Bounded, Type
 from ..ir.walk import descendants
 from ..lower.build import ELEMENT, converted, load
+from ..lower.counting import counting
 from ..lower.effects import Effects
 from ..lower.sequence import step_as_update
 from ..lower.unit import FINISHED, START, Resumption
@@ -129,7 +130,7 @@ class Statements:
 
     def _loop(self, loop: ir.Loop) -> None:
         code, out = self._code, self._out
-        counted = loops.counting(loop, self._effects)
+        counted = counting(loop, self._effects)
         passes = loops.most_passes(counted, self._previous) if counted else None
         lines, condition = code.apart(loop.condition) if loop.condition else ([], "")
         remaining = None
@@ -162,6 +163,9 @@ class Statements:
         index, size = self._code.names[variable], variable.type.size
         passes = None if variable in self._effects.writes else size
         self._any_loop(loop, lambda: self._out.open(f"for (; {index} < {size}; ++{index})"), passes, None)
+        if self._code.scope.field(variable):
+            # It has gone one past its range, and what stays in the state must be in range.
+            self._out.line(f"{index} = 0;")
 
     def _any_loop(
         self,

@@ -5,6 +5,7 @@ The pass goes by hardware vectors where C has operators for all of the tree, and
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ..ir import code as ir
@@ -45,6 +46,11 @@ def intrinsic(code: Expressions, call: ir.Intrinsic) -> str:
     if not _has_run_form(call):
         return code.temporary(call)
     result, lane = code.temporary(call.arguments[0]), call.type.element
+    if not code.scope.is_hot:
+        each = element(code.bind(call.type, result), code.bind(INT32, code.out.count(call.type.size)))
+        code.assign(each, ir.Intrinsic(lane, call.name, (each,)))
+        code.out.close()
+        return result
     function = f"cmaj_{call.name}_lanes_{SUFFIXES[lane]}"
     code.out.line(f"{function} (({code.out.type(lane)}*) &{result}, {call.type.size});")
     return result
@@ -119,17 +125,17 @@ def _chunk(code: Expressions, tree: Expr, index: str, type_name: str) -> str:
     return f"{member_of(code.text(tree), 'c')}[{index}]"
 
 
-def total(code: Expressions, vector: Expr) -> Expr:
+def total(hold: Callable[[Expr], Expr], vector: Expr) -> Expr:
     """The sum of the lanes, in the order that the language gives: half on half, the odd one last."""
     type_ = vector.type
     if not isinstance(type_, Vector):
         return vector
-    vector, half = code.hold(vector), type_.size // 2
+    vector, half = hold(vector), type_.size // 2
     if type_.size == 1:
         return element(vector, 0)
     if half == 1:
         halves = arithmetic(element(vector, 0), "+", element(vector, 1))
     else:
         low, high = (ir.Range(Vector(type_.element, half), vector, start) for start in (0, half))
-        halves = total(code, arithmetic(low, "+", high))
+        halves = total(hold, arithmetic(low, "+", high))
     return arithmetic(halves, "+", element(vector, type_.size - 1)) if type_.size % 2 else halves

@@ -33,8 +33,14 @@ class Effects:
     tangled: set[Tree] = field(default_factory=set)
 
 
-def find_effects(function: Function, body: ir.Block, effects_of: Callable[[Function], Effects]) -> Effects:
-    scanner = _Scanner(effects_of)
+def find_effects(
+    function: Function,
+    body: ir.Block,
+    effects_of: Callable[[Function], Effects],
+    expands: Callable[[Function], bool] | None = None,
+) -> Effects:
+    """Calls that will be expanded count as tangled: by default, those that reach `advance()`."""
+    scanner = _Scanner(effects_of, expands or (lambda callee: effects_of(callee).advances))
     scanner.statement(body)
     effects = scanner.effects
     effects.calls_host |= function.is_native
@@ -46,8 +52,11 @@ def find_effects(function: Function, body: ir.Block, effects_of: Callable[[Funct
 
 
 class _Scanner:
-    def __init__(self, effects_of: Callable[[Function], Effects]) -> None:
+    def __init__(
+        self, effects_of: Callable[[Function], Effects], expands: Callable[[Function], bool]
+    ) -> None:
         self.effects = Effects()
+        self._expands = expands
         self._effects_of = effects_of
         self._storing_slice = False
 
@@ -96,7 +105,7 @@ class _Scanner:
         if not self._operand(value):
             return False
         if isinstance(value, ir.Call):
-            if self._effects_of(value.function).advances:
+            if self._expands(value.function):
                 return True
         elif not isinstance(value, ir.Step):
             return True
@@ -140,7 +149,7 @@ class _Scanner:
         for parameter, argument in zip(call.function.parameters, call.arguments, strict=True):
             if parameter.storage is Storage.REFERENCE and parameter in callee.writes:
                 self._write(argument)
-        return callee.is_impure
+        return callee.is_impure or self._expands(call.function)
 
     def _slice(self, view: ir.ToSlice) -> None:
         variable = root_variable(view.base)

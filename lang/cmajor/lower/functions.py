@@ -31,7 +31,9 @@ class Functions:
         if lowered is None:
             body, effects = function.body, find_effects(function, function.body, self.effects)
             if body in effects.tangled:
-                body = sequence(function, effects, self.lower)
+                body = sequence(
+                    body, function.span, effects, self.lower, lambda each: self.effects(each).advances
+                )
                 # Temporaries and expanded calls bring variables of their own.
                 effects = find_effects(function, body, self.effects)
             lowered = self._lowered[function] = Lowered(body, effects)

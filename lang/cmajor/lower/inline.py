@@ -1,4 +1,4 @@
-"""Copies a function's body into its caller."""
+"""Copies code, with fresh locals and labels."""
 
 from __future__ import annotations
 
@@ -11,43 +11,64 @@ from .build import block, load
 
 
 def expand(name: str, body: Block, bindings: dict[Variable, Expr], result: Expr) -> Block:
-    """`body` with fresh locals, and each parameter replaced by its binding.
+    """A function's body, for its caller. Each parameter is replaced by its binding.
 
     The copy is labelled `name()`, and a `return` in it sets `result` and leaves that label.
     """
     end = Label(f"{name}()")
-    variables = dict(bindings)
-    labels: dict[Label, Label] = {}
+    return Block((_Copier(bindings, {}, f"{name}.", (result, end)).copy(body),), end)
 
-    def relabel(label: Label) -> Label:
-        return labels.setdefault(label, Label(label.name))
 
-    def declare(variable: Variable) -> Variable:
-        fresh = Variable(f"{name}.{variable.name}", variable.type, variable.storage, variable.is_const)
-        variables[variable] = load(fresh)
-        return fresh
+def copy_of(body: Block, bindings: dict[Variable, Expr], fresh: dict[Variable, Variable]) -> Block:
+    """Of a block that no jump leaves. `fresh` is given the new variable for each that it declares."""
+    copy: Block = _Copier(bindings, fresh, "", None).copy(body)
+    return copy
 
-    def copy(tree: Tree) -> Any:
+
+class _Copier:
+    def __init__(
+        self,
+        bindings: dict[Variable, Expr],
+        fresh: dict[Variable, Variable],
+        prefix: str,
+        way_out: tuple[Expr, Label] | None,
+    ) -> None:
+        self._bindings = dict(bindings)
+        self._fresh = fresh
+        self._prefix = prefix
+        self._way_out = way_out
+        self._labels: dict[Label, Label] = {}
+
+    def copy(self, tree: Tree) -> Any:
         match tree:
             case ir.Load():
-                return variables.get(tree.variable, tree)
-            case ir.Return(value=None):
-                return ir.Break(end)
-            case ir.Return(value=value) if value is not None:
-                return block([ir.Assign(result, copy(value), tree.span), ir.Break(end)])
+                return self._bindings.get(tree.variable, tree)
+            case ir.Const():
+                return tree
+            case ir.Return() if self._way_out:
+                result, end = self._way_out
+                values = [ir.Assign(result, self.copy(tree.value), tree.span)] if tree.value else []
+                return block([*values, ir.Break(end)])
             case ir.Declare():
-                value = copy(tree.value)
-                return ir.Declare(declare(tree.variable), value)
+                value = self.copy(tree.value)
+                return ir.Declare(self._declare(tree.variable), value)
             case ir.ForRange():
-                start = copy(tree.start)
+                start, variable = self.copy(tree.start), self._declare(tree.variable)
                 return ir.ForRange(
-                    relabel(tree.label), declare(tree.variable), start, copy(tree.body), tree.span
+                    self._relabel(tree.label), variable, start, self.copy(tree.body), tree.span
                 )
             case ir.ForwardBranch():
-                return ir.ForwardBranch(copy(tree.selector), tuple(map(relabel, tree.targets)))
-        fresh = rebuild(tree, copy)
+                return ir.ForwardBranch(self.copy(tree.selector), tuple(map(self._relabel, tree.targets)))
+        fresh = rebuild(tree, self.copy)
         if isinstance(fresh, Block | ir.Loop | ir.Repeat | ir.Break | ir.Continue) and fresh.label:
-            fresh.label = relabel(fresh.label)
+            fresh.label = self._relabel(fresh.label)
         return fresh
 
-    return Block((copy(body),), end)
+    def _relabel(self, label: Label) -> Label:
+        return self._labels.setdefault(label, Label(label.name))
+
+    def _declare(self, variable: Variable) -> Variable:
+        fresh = Variable(self._prefix + variable.name, variable.type, variable.storage, variable.is_const)
+        self._fresh[variable] = fresh
+        self._bindings[variable] = load(fresh)
+        return fresh

@@ -155,10 +155,10 @@ class _Lifetimes:
 
 def _straightened(body: Block, resume: Variable, span: Span) -> tuple[Statement, Block] | None:
     """The frame function of a `main` whose only `advance()` closes the endless loop at its end."""
-    *setup, loop = _flattened(body)
+    *setup, loop = flattened(body)
     if not isinstance(loop, ir.Loop) or loop.condition or loop.step.statements:
         return None
-    *frame, last = _flattened(loop.body)
+    *frame, last = flattened(loop.body)
     jumps = ir.Return | ir.ForwardBranch
     if not isinstance(last, ir.Advance) or any(
         isinstance(each, jumps) or (isinstance(each, ir.Break | ir.Continue) and each.label is loop.label)
@@ -171,7 +171,7 @@ def _straightened(body: Block, resume: Variable, span: Span) -> tuple[Statement,
     return when(compare(load(resume), "==", START), [*setup, started]), block(frame)
 
 
-def _flattened(body: Block) -> list[Statement]:
+def flattened(body: Block) -> list[Statement]:
     """Its statements, with those of an unlabelled block at the end drawn up among them."""
     statements = list(body.statements)
     while statements and isinstance(last := statements[-1], Block) and not last.label:

@@ -14,6 +14,7 @@ from ..ir import code as ir
 from ..ir.code import Block, Expr, Function, Statement, Storage, Variable
 from ..ir.types import BOOL, INT32, VOID, Bounded, Slice, Type, Vector, lane_type
 from ..ir.walk import Tree, children, rebuild, root_variable
+from ..source import Span
 from .build import block, converted, load, local, when
 from .effects import Effects
 from .inline import expand
@@ -24,10 +25,13 @@ TEMPORARY = "#value"
 TreeT = TypeVar("TreeT", bound=Tree)
 
 
+Lower = Callable[[Function], tuple[Block, Effects]]
+
+
 def sequence(
-    function: Function, effects: Effects, lowered: Callable[[Function], tuple[Block, Effects]]
+    body: Block, span: Span, effects: Effects, lowered: Lower, expands: Callable[[Function], bool]
 ) -> Block:
-    return _Sequencer(function, effects, lowered).block(function.body)
+    return _Sequencer(span, effects, lowered, expands).block(body)
 
 
 def step_as_update(step: ir.Step, target: Expr) -> ir.Update:
@@ -48,9 +52,10 @@ def is_place(value: Expr) -> bool:
 
 class _Sequencer:
     def __init__(
-        self, function: Function, effects: Effects, lowered: Callable[[Function], tuple[Block, Effects]]
+        self, span: Span, effects: Effects, lowered: Lower, expands: Callable[[Function], bool]
     ) -> None:
-        self._span = function.span
+        self._span = span
+        self._expands = expands
         self._tangled = effects.tangled
         self._lowered = lowered
         self._out: list[Statement] = []
@@ -178,29 +183,29 @@ class _Sequencer:
 
     def _call(self, call: ir.Call) -> Expr:
         function = call.function
-        body, effects = self._lowered(function)
+        expands = self._expands(function)
         hurried = self._before_effects(call.arguments)
         arguments = [
-            self._place(argument, before_effect or effects.advances)
+            self._place(argument, before_effect or expands)
             if parameter.storage is Storage.REFERENCE
             else self._operand(argument, before_effect)
             for parameter, argument, before_effect in zip(
                 function.parameters, call.arguments, hurried, strict=True
             )
         ]
-        if effects.advances:
-            return self._expand(function, body, effects, arguments)
+        if expands:
+            return self._expand(function, arguments)
         call = ir.Call(call.type, function, tuple(arguments), call.span)
         if call.type is VOID:
             self._out.append(ir.Evaluate(call))
             return ir.Zero(VOID)
         return self._save(call)
 
-    def _expand(self, function: Function, body: Block, effects: Effects, arguments: list[Expr]) -> Expr:
+    def _expand(self, function: Function, arguments: list[Expr]) -> Expr:
+        body, effects = self._lowered(function)
         bindings: dict[Variable, Expr] = {}
         for parameter, argument in zip(function.parameters, arguments, strict=True):
-            is_fixed = isinstance(argument, ir.Const) and parameter not in effects.writes
-            if is_fixed or (parameter.storage is Storage.REFERENCE and _stays_put(argument)):
+            if _can_stand_in(argument, parameter, effects):
                 bindings[parameter] = argument
             else:
                 variable = local(f"{function.name}.{parameter.name}", parameter.type)
@@ -215,6 +220,9 @@ class _Sequencer:
         return result
 
 
-def _stays_put(place: Expr) -> bool:
-    """Whether a place can stand in for a reference across `advance()`; a constant's part can too."""
-    return root_variable(place) is not None or not is_place(place)
+def _can_stand_in(argument: Expr, parameter: Variable, callee: Effects) -> bool:
+    if parameter.storage is Storage.REFERENCE:
+        # A slice may be rebound by a swap, so across `advance()` its element is copied.
+        return not callee.advances or root_variable(argument) is not None or not is_place(argument)
+    is_unchanging = isinstance(argument, ir.Const) or (isinstance(argument, ir.Load) and not callee.is_impure)
+    return is_unchanging and parameter not in callee.writes

@@ -11,16 +11,21 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from ...ir import code as ir
-from ...ir.code import Statement, Variable
+from ...ir.code import Statement
 from ...ir.program import Endpoint, Node
 from ...ir.walk import Tree, descendants
 from ..instance import Instance
+from ..lanes.instance import Lanes, lanes_of
 from ..library import Library
 from .registers import Registers, registers_of
 from .usage import usage_of
 
 # About as many values as a processor with 32 vector registers can hold, with room for temporaries.
 _REGISTERS_PER_STAGE = 40
+# Intrinsics that cost tens of cycles, and that C compilers can run for several frames at once.
+_VECTORISED = frozenset({"tanh", "sqrt"})
+# A smaller array is as quick one element after another.
+_FEWEST_LANES = 3
 # IR nodes. Smaller functions compile faster, and stay in the processor's cache of decoded operations.
 _MAX_STAGE_SIZE = 1500
 
@@ -34,6 +39,7 @@ class Site:
     count: int | None = None
     children: dict[Node, Site] = field(default_factory=dict)
     registers: Registers | None = None
+    lanes: Lanes | None = None
 
 
 class Wire(NamedTuple):
@@ -58,6 +64,7 @@ class Task:
     kind: Kind | None = None  # None suits any stage but an array's
     is_steady: bool = False  # the same in every frame, so it runs once, on the state block
     sends_events: bool = False
+    follows_eager_sender: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -69,7 +76,7 @@ class Stage:
 
     @property
     def sends_events(self) -> bool:
-        return self.tasks[-1].sends_events
+        return any(task.sends_events for task in self.tasks)
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,6 +117,8 @@ class _Planner:
         self.tasks: list[Task] = []
         self.varying: set[Wire] = set()
         self._library = library
+        # After a node that sends in every frame, later stages would only ever get one frame to run.
+        self._in_lockstep = False
         self._functions = library.functions
 
     def can_open(self, instance: Instance) -> bool:
@@ -139,13 +148,21 @@ class _Planner:
                 self.open(site)
             elif site.instance.unit.frame:
                 # An array's elements must keep in step if their events are to keep their order.
-                is_simple &= not (site.count and usage_of(site.instance, self._functions).sends_events)
-                self.add_leaf(graph, site, () if is_simple else turn.run, is_held=is_simple or not site.count)
+                sends_events = usage_of(site.instance, self._functions).sends_events
+                is_simple &= not (site.count and (sends_events or self._in_lockstep))
+                is_held = is_simple or not site.count
+                self.add_leaf(
+                    graph,
+                    site,
+                    () if is_simple else turn.run,
+                    is_held and not (self._in_lockstep and _is_set_by_handler(graph, turn.node)),
+                )
 
     def _add_feed(self, graph: Site, statements: tuple[Statement, ...]) -> None:
         ends = [_ends(graph, each) for each in statements]
         for reads, writes in ends:
-            if any(wire in self.varying for wire in reads):
+            # In lockstep, a handler may change any value between two frames.
+            if self._in_lockstep or any(wire in self.varying for wire in reads):
                 self.varying.update(writes)
         for is_steady in (True, False):
             chosen = [i for i, (_, writes) in enumerate(ends) if (writes[0] not in self.varying) == is_steady]
@@ -153,16 +170,15 @@ class _Planner:
                 list(dict.fromkeys(wire for i in chosen for wire in ends[i][side])) for side in (0, 1)
             )
             # Adding up a node array is worth a stage of its own, to be vectorised.
-            kind: Kind | None = (
-                "memoryless" if not is_steady and any(wire.site.count for wire in reads) else None
-            )
+            is_sum = not is_steady and not self._in_lockstep and any(wire.site.count for wire in reads)
+            kind: Kind | None = "memoryless" if is_sum else None
             self.tasks.append(
                 Task(graph, tuple(statements[i] for i in chosen), reads, writes, None, kind, is_steady)
             )
 
     def add_leaf(self, graph: Site, leaf: Site, statements: tuple[Statement, ...], is_held: bool) -> None:
         usage = usage_of(leaf.instance, self._functions)
-        leaf.registers = registers_of(self._library, leaf.instance) if is_held else None
+        leaf.registers = registers_of(self._library, leaf.instance, self._in_lockstep) if is_held else None
         ports = [Wire(leaf, each) for each in leaf.instance.ports]
         reads = [wire for wire in ports if wire.endpoint.is_input]
         writes = [wire for wire in ports if not wire.endpoint.is_input]
@@ -170,12 +186,16 @@ class _Planner:
         kind: Kind = "plain"
         if leaf.count and not statements:
             kind = "array"
-        elif usage.has_heavy_maths and not statements and not leaf.instance.children:
-            lasting = (
-                each for each in usage.written if isinstance(each, Variable) and each in leaf.instance.names
-            )
-            kind = "plain" if any(lasting) or usage.sends_events else "memoryless"
-        self.tasks.append(Task(graph, statements, reads, writes, leaf, kind, sends_events=usage.sends_events))
+            if leaf.registers and leaf.count >= _FEWEST_LANES:
+                leaf.lanes = lanes_of(self._library, leaf.instance, leaf.registers)
+        elif not statements and not self._in_lockstep and leaf.registers and leaf.registers.is_memoryless:
+            trees = descendants(leaf.registers.frame.body)
+            is_costly = any(isinstance(each, ir.Intrinsic) and each.name in _VECTORISED for each in trees)
+            kind = "memoryless" if is_costly else "plain"
+        self.tasks.append(
+            Task(graph, statements, reads, writes, leaf, kind, False, usage.sends_events, self._in_lockstep)
+        )
+        self._in_lockstep |= usage.sends_every_frame
 
     def cut(self) -> list[Stage]:
         stages = [Stage()]
@@ -192,7 +212,7 @@ class _Planner:
                 _append(stages, waiting)
                 stages.append(Stage(kind="array"))
                 waiting = []
-            elif not _fits(stage, task.kind, registers, size):
+            elif not task.follows_eager_sender and not _fits(stage, task.kind, registers, size):
                 stages.append(Stage())
             stage = stages[-1]
             stage.tasks += [*waiting, task]
@@ -202,8 +222,15 @@ class _Planner:
                 stage.size + size,
             )
             waiting = []
-        _append(stages, waiting)
+        if self._in_lockstep:
+            stages[-1].tasks += waiting
+        else:
+            _append(stages, waiting)
         return [stage for stage in stages if stage.tasks]
+
+
+def _is_set_by_handler(graph: Site, node: Node) -> bool:
+    return any(each is node and endpoint.kind == "value" for each, endpoint in graph.instance.unit.held_ports)
 
 
 def _fits(stage: Stage, kind: Kind, registers: int, size: int) -> bool:

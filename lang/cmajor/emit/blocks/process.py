@@ -89,6 +89,10 @@ def _wires(library: Library, plan: Plan, buffers: dict[Wire, str], frames: int, 
         rows = f"[{wire.site.count}]" if wire.site.count else ""
         if _is_hosts(plan, wire):
             lines.append(f"{type_.name}* {name};")
+        elif wire.site.lanes:
+            lines.append(
+                f"CMAJ_ALIGNED ({CACHE_LINE}) {type_.name} {name}[{frames}][CMAJ_WHOLE_LANES ({wire.site.count})];"
+            )
         else:
             lines.append(f"CMAJ_ALIGNED ({CACHE_LINE}) {type_.name} {name}{rows}[{frames}];")
     return define(

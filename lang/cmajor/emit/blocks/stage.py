@@ -9,11 +9,13 @@ from ...lower.build import method
 from ..definition import OWN_NAME, Definition
 from ..expressions import Expressions
 from ..instance import Key, port_type
+from ..lanes.instance import Lanes
+from ..lanes.run import run_lanes
 from ..library import Library
 from ..statements import Statements
 from ..writer import Writer
 from .plan import Plan, Site, Stage, Task, Wire
-from .registers import InlinedScope, held_frame
+from .registers import FrameScope, held_code
 
 # A sum over a node array is written out up to this size, so that its frames can be vectorised.
 _MAX_UNROLLED_WIRES = 32
@@ -47,7 +49,26 @@ class StageWriter:
         self._is_steady = False
         tasks = [task for task in stage.tasks if not task.is_steady or not task.statements]
         self._name_host_buffers(tasks)
-        subscript = ""
+        if tasks and tasks[0].leaf and tasks[0].leaf.lanes:
+            self._across_lanes(tasks[0], tasks[0].leaf, tasks[0].leaf.lanes)
+        else:
+            self._frames(tasks)
+        stem = next((leaf.instance.unit.name for leaf in self._leaves), "wiring")
+        return out.finish(
+            f"{stem}_stage", f"CMAJ_NOINLINE void {OWN_NAME} (cmaj_context* cx, int from, int to)"
+        )
+
+    def _across_lanes(self, task: Task, leaf: Site, lanes: Lanes) -> None:
+        assert leaf.count
+        rows = {
+            wire.endpoint: f"wires->{self._buffers[wire]}[frame]"
+            for wire in (*task.reads, *task.writes)
+            if wire in self._buffers
+        }
+        run_lanes(Expressions(FrameScope(self.library, None), self.out), lanes, leaf.place, leaf.count, rows)
+
+    def _frames(self, tasks: list[Task]) -> None:
+        out, stage, subscript = self.out, self._stage, ""
         if stage.kind == "array":
             assert tasks[0].leaf and tasks[0].leaf.count
             subscript = f"[{out.count(tasks[0].leaf.count, 'element')}]"
@@ -63,10 +84,6 @@ class StageWriter:
         self._move_registers(subscript, loading=False)
         if subscript:
             out.close()
-        stem = next((leaf.instance.unit.name for leaf in self._leaves), "wiring")
-        return out.finish(
-            f"{stem}_stage", f"CMAJ_NOINLINE void {OWN_NAME} (cmaj_context* cx, int from, int to)"
-        )
 
     def _name_host_buffers(self, tasks: list[Task]) -> None:
         for wire in dict.fromkeys(wire for task in tasks for wire in (*task.reads, *task.writes)):
@@ -76,14 +93,16 @@ class StageWriter:
 
     def _buffer(self, wire: Wire, subscript: str) -> str:
         is_hosts = wire.site is self._plan.main and wire.endpoint.kind == "stream"
-        return f"{'' if is_hosts else 'wires->'}{self._buffers[wire]}{subscript}[frame]"
+        index = f"[frame]{subscript}" if wire.site.lanes else f"{subscript}[frame]"
+        return f"{'' if is_hosts else 'wires->'}{self._buffers[wire]}{index}"
 
     def _move_registers(self, subscript: str, loading: bool) -> None:
         for leaf, name in self._leaves.items():
             if leaf.registers:
+                held = held_code(self.library, leaf.instance, leaf.registers)
                 if loading:
-                    self.out.line(f"{self.out.use(leaf.registers.struct)} {name};")
-                function = self.out.use(leaf.registers.load if loading else leaf.registers.store)
+                    self.out.line(f"{self.out.use(held.struct)} {name};")
+                function = self.out.use(held.load if loading else held.store)
                 self.out.line(f"{function} (cx, &{leaf.place}{subscript}, &{name});")
 
     def place(self, wire: Wire, subscript: str) -> str:
@@ -92,8 +111,8 @@ class StageWriter:
         if self._is_steady:
             return memory(wire, subscript)
         if site in self._leaves:
-            if site.registers and wire.endpoint in site.registers.keys:
-                return f"{self._leaves[site]}.{site.instance.names[wire.endpoint]}"
+            if site.registers and wire.endpoint in site.registers.names:
+                return f"{self._leaves[site]}.{site.registers.names[wire.endpoint]}"
             return memory(wire, subscript)
         if wire in self._locals:
             return self._locals[wire]
@@ -102,7 +121,7 @@ class StageWriter:
     def frame_call(self, leaf: Site, subscript: str) -> tuple[Definition, str]:
         instance, place = leaf.instance, f"cx, &{leaf.place}{subscript}"
         if leaf.registers:
-            return held_frame(self.library, instance, leaf.registers), f"{place}, &{self._leaves[leaf]}"
+            return held_code(self.library, instance, leaf.registers).frame, f"{place}, &{self._leaves[leaf]}"
         assert instance.unit.frame
         return self.library.function(instance.unit.frame, instance), place
 
@@ -160,7 +179,7 @@ class StageWriter:
             self.out.close()
 
 
-class _GraphScope(InlinedScope):
+class _GraphScope(FrameScope):
     """For the statements of an opened graph, which has no `self`."""
 
     def __init__(self, stage: StageWriter, graph: Site) -> None:

@@ -1,35 +1,27 @@
-"""What one processor's frames do with its state, its nodes and the world outside it."""
+"""What one processor's frames do to the world around them, its nodes included."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
-from ...ir import code as ir
-from ...ir.code import Function, Storage, Variable
+from ...ir.code import Block, Function, Load, Port, Variable, Write
 from ...ir.program import Endpoint
-from ...ir.types import Array, Slice, Struct, Type, Vector, contains_slice
-from ...ir.walk import Tree, descendants, root_variable
+from ...ir.types import Array, Struct, Type, Vector, contains_slice
+from ...ir.walk import descendants
 from ...lower.functions import Functions
 from ..instance import Instance
-from ..types import has_array
-
-# Intrinsics that cost tens of cycles, and that C compilers can run for several frames at once.
-_VECTORISED = frozenset({"tanh", "sqrt"})
 
 
 @dataclass(slots=True)
 class Usage:
-    used: set[Variable | Endpoint] = field(default_factory=set)
-    written: set[Variable | Endpoint] = field(default_factory=set)
-    # Those that are reached by a computed index or through a slice, and so need an address.
-    addressed: set[Variable | Endpoint] = field(default_factory=set)
-    has_heavy_maths: bool = False
-    # The rest take in its nodes too.
-    size: int = 0
+    size: int = 0  # IR nodes, were every call expanded
     sends_events: bool = False
+    sends_every_frame: bool = False
     # Whether running it ahead of other nodes could show: it calls the host, or lends its memory.
     is_entangled: bool = False
+    # Its own variables that a slice may point into. Such a slice would not see a copy of them.
+    lent: set[Variable] = field(default_factory=set)
 
 
 _usages: WeakKeyDictionary[Instance, Usage] = WeakKeyDictionary()
@@ -48,87 +40,58 @@ def usage_of(instance: Instance, functions: Functions) -> Usage:
 
 
 def _measure(instance: Instance, functions: Functions) -> Usage:
-    usage, unit, frame = Usage(), instance.unit, steady_frame(instance)
-    reached = [frame] if frame else []
-    for function in reached:
-        for tree in descendants(functions.lower(function).body):
-            _note(tree, usage, functions)
-            if isinstance(tree, ir.Call) and tree.function not in reached:
-                reached.append(tree.function)
-    if unit.resumption:
-        usage.used.add(unit.resumption.variable)
-        usage.written.add(unit.resumption.variable)
-    usage.addressed.update(unit.temporaries.values())
-    if frame:
-        effects = functions.effects(frame)
+    usage, unit = Usage(), instance.unit
+    if unit.frame:
+        effects = functions.effects(unit.frame)
         usage.size, usage.sends_events = effects.size, effects.sends_events
+        usage.sends_every_frame = not unit.resumption and _always_sends(unit.frame.body)
 
     ends = [*unit.endpoints, *(each for node in unit.nodes for each in node.processor.endpoints)]
-    has_slices = any(contains_slice(type_) for each in ends for type_ in each.types)
-    for function in filter(None, (unit.start, unit.frame, unit.reset, *instance.handlers.values())):
+    passes_slices = any(contains_slice(type_) for each in ends for type_ in each.types)
+    keeps_slices = passes_slices or any(contains_slice(each.variable.type) for each in unit.fields)
+    reached = [each for each in (unit.start, unit.frame, unit.reset, *instance.handlers.values()) if each]
+    for function in reached:
         effects = functions.effects(function)
-        usage.is_entangled |= effects.calls_host or (has_slices and effects.lends_memory)
-        if effects.lends_memory:
-            # A slice made anywhere may be kept, and would not see a copy of what it points into.
-            usage.addressed.update(
-                each
-                for each in instance.names
-                if isinstance(each, Variable) and _can_be_sliced(each, function, functions)
+        reached += [each for each in effects.callees if each.in_processor and each not in reached]
+        if keeps_slices and effects.lends_memory:
+            usage.lent.update(
+                each for each in effects.writes if each in instance.names and _has_elements(each.type)
             )
+        usage.is_entangled |= effects.calls_host
+    usage.is_entangled |= passes_slices and any(usage.lent)
+
     for child in instance.children.values():
         inner = usage_of(child, functions)
         usage.size += inner.size
-        usage.sends_events |= inner.sends_events
+        usage.sends_events |= inner.sends_events and unit.is_graph
+        usage.sends_every_frame |= inner.sends_every_frame and unit.is_graph
         usage.is_entangled |= inner.is_entangled
     return usage
 
 
-def _can_be_sliced(variable: Variable, function: Function, functions: Functions) -> bool:
-    effects = functions.effects(function)
-    if not effects.lends_memory or not _has_elements(variable.type):
-        return False
-    return variable in effects.writes or any(
-        _can_be_sliced(variable, each, functions) for each in effects.callees
+def _always_sends(block: Block) -> bool:
+    return any(
+        _always_sends(each)
+        if isinstance(each, Block)
+        else isinstance(each, Write) and each.port.endpoint.kind == "event"
+        for each in block.statements
     )
+
+
+def touched_by_events(instance: Instance, functions: Functions) -> set[Variable | Endpoint]:
+    routes = (route.function for routes in instance.unit.routes.values() for route in routes)
+    reached = [*instance.handlers.values(), *routes]
+    touched: set[Variable | Endpoint] = set()
+    for function in reached:
+        body, effects = functions.lower(function)
+        reached += [each for each in effects.callees if each.in_processor and each not in reached]
+        for tree in descendants(body):
+            if isinstance(tree, Load | Port):
+                touched.add(tree.variable if isinstance(tree, Load) else tree.endpoint)
+    return touched
 
 
 def _has_elements(type_: Type) -> bool:
     if isinstance(type_, Struct):
         return any(_has_elements(member) for _, member in type_.members)
     return isinstance(type_, Array | Vector)
-
-
-def _note(tree: Tree, usage: Usage, functions: Functions) -> None:
-    match tree:
-        case ir.Load(variable=variable):
-            usage.used.add(variable)
-        case ir.Declare(variable=variable) | ir.ForRange(variable=variable):
-            usage.used.add(variable)
-            usage.written.add(variable)
-        case ir.Assign(target=target) | ir.Update(target=target) | ir.Step(target=target):
-            usage.written.update(_roots(target))
-        case ir.Write(port=ir.Port(endpoint=endpoint, node=None)):
-            usage.written.add(endpoint)
-        case ir.Port(endpoint=endpoint, node=None):
-            usage.used.add(endpoint)
-        case ir.Index(base=base, index=index) if not isinstance(index, ir.Const) and not isinstance(
-            base.type, Slice
-        ):
-            usage.addressed.update(_roots(base))
-        case ir.Intrinsic(name=name):
-            usage.has_heavy_maths |= name in _VECTORISED
-        case ir.Call(function=function, arguments=arguments):
-            for parameter, argument in zip(function.parameters, arguments, strict=True):
-                if parameter.storage is Storage.REFERENCE and (
-                    function.is_native or parameter in functions.effects(function).writes
-                ):
-                    usage.written.update(_roots(argument))
-                if has_array(parameter.type):
-                    usage.addressed.update(_roots(argument))
-
-
-def _roots(place: ir.Expr) -> list[Variable | Endpoint]:
-    if isinstance(place, ir.Read):
-        return [] if place.port.node else [place.port.endpoint]
-    variable = root_variable(place)
-    return [variable] if variable else []
