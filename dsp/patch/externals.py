@@ -10,7 +10,7 @@ import weakref
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from ...lang.cmajor.description import Description, string_handle
 from ...lang.cmajor.ir.program import External
@@ -120,10 +120,13 @@ class ExternalValues:
                 self._fit(v, type_.element, f"{where}[{i}]", annotation) for i, v in enumerate(value)
             )
         if isinstance(type_, Struct) and isinstance(value, dict):
-            if missing := [name for name, _ in type_.members if name not in value]:
-                raise ExternalError(f"'{where}' was given no value for its member '{missing[0]}'")
+            if value and not value.keys() & dict(type_.members):
+                raise ExternalError(f"'{where}' is a {type_}, which has no member '{next(iter(value))}'")
             return tuple(
-                self._fit(value[n], member, f"{where}.{n}", annotation) for n, member in type_.members
+                self._fit(value[name], member, f"{where}.{name}", annotation)
+                if name in value
+                else values.zero(member)
+                for name, member in type_.members
             )
         if type_ in COMPLEXES and (is_number or isinstance(value, dict)):
             parts = Struct(str(type_), (("real", part_type(type_)), ("imag", part_type(type_))))
@@ -195,29 +198,35 @@ def bind_externals(manifest: Manifest, description: Description) -> BoundExterna
     return ExternalValues(manifest.externals, manifest.folder).bind(description)
 
 
-def _fit_audio(audio: Recording | Wave, type_: Type, where: str, is_member: bool = False) -> Any:
-    if isinstance(type_, Struct) and not is_member:
-        holders = [name for name, member in type_.members if isinstance(member, Array | Slice)]
-        if holders:
-            return tuple(
-                _fit_audio(audio, member, f"{where}.{name}", is_member=True)
-                if name == holders[0]
-                else wire.number_as(member, audio.rate)
-                if name in _RATE_MEMBERS and member in FLOATS + INTEGERS
-                else values.zero(member)
-                for name, member in type_.members
-            )
-    if isinstance(type_, Array | Slice):
-        sample_type, channels = _frame_shape(type_.element)
-        if sample_type in FLOATS + INTEGERS:
-            if channels != audio.channels and not is_member:
-                raise ExternalError(
-                    f"'{where}' holds {channels}-channel frames, but its audio has {audio.channels} channels"
-                )
-            if isinstance(type_, Array) and type_.size != audio.frames:
-                raise ExternalError(f"'{where}' is a {type_}, but its audio has {audio.frames} frames")
-            return _Frames(audio, type_.element)
-    raise ExternalError(f"'{where}' is a {type_}, which cannot hold audio")
+def _fit_audio(audio: Recording | Wave, type_: Type, where: str) -> Any:
+    if isinstance(type_, Struct) and any(_holds_frames(member) for _, member in type_.members):
+        return tuple(_audio_member(audio, name, member, f"{where}.{name}") for name, member in type_.members)
+    if not _holds_frames(type_):
+        raise ExternalError(f"'{where}' is a {type_}, which cannot hold audio")
+    channels = _frame_shape(type_.element)[1]
+    if channels != audio.channels:
+        raise ExternalError(
+            f"'{where}' holds {channels}-channel frames, but its audio has {audio.channels} channels"
+        )
+    return _frames_for(audio, type_, where)
+
+
+def _audio_member(audio: Recording | Wave, name: str, type_: Type, where: str) -> Any:
+    if _holds_frames(type_):
+        return _frames_for(audio, type_, where)
+    if name in _RATE_MEMBERS and type_ in FLOATS + INTEGERS:
+        return wire.number_as(type_, audio.rate)
+    return values.zero(type_)
+
+
+def _frames_for(audio: Recording | Wave, type_: Array | Slice, where: str) -> _Frames:
+    if isinstance(type_, Array) and type_.size != audio.frames:
+        raise ExternalError(f"'{where}' is a {type_}, but its audio has {audio.frames} frames")
+    return _Frames(audio, type_.element)
+
+
+def _holds_frames(type_: Type) -> TypeGuard[Array | Slice]:
+    return isinstance(type_, Array | Slice) and _frame_shape(type_.element)[0] in FLOATS + INTEGERS
 
 
 def _frame_shape(frame_type: Type) -> tuple[Type, int]:

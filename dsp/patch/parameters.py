@@ -59,8 +59,9 @@ class Parameter:
         return min(int(to_float32(self.options * self._proportion(value))), self.options - 1)
 
     def option_value(self, index: int) -> float:
-        share = to_float32(max(0, min(index, self.options - 1)) / (self.options - 1))
-        value = self._limited(self.minimum + to_float32(share * (self.maximum - self.minimum)))
+        last = self.options - 1
+        scaled = to_float32(to_float32(self.maximum - self.minimum) * max(0, min(index, last)))
+        value = self._limited(self.minimum + to_float32(scaled / last))
         return _rounded(value) if self.number_kind == "int" else value
 
     def format(self, value: float) -> str:

@@ -42,6 +42,7 @@ def test_json_fits_nested_types(value_of):
     )
     json = [{"z": {"real": 1, "imag": 2}, "taps": [1.9, -2], "name": "a", "on": True, "unused": 0}]
     assert value_of(json, t.Array(inner, 1)) == ((True, "a", (1, -2), 1 + 2j),)
+    assert value_of({"on": True}, inner) == (True, "", (), 0)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,7 @@ def test_json_fits_nested_types(value_of):
         (1, t.BOOL, "'n::x' is a bool, but was given a number"),
         ([1, "2"], FLOATS, r"'n::x\[1\]' is a float32, but was given a string"),
         ([1], t.Array(t.INT32, 2), "was given 1 items"),
-        ({"note": 1}, sample_of(FLOATS), "no value for its member 'frames'"),
+        ({"nose": 1}, sample_of(FLOATS), "has no member 'nose'"),
         ("gone.wav", FLOATS, "'gone.wav', which is not in the patch's folder"),
         (".", FLOATS, "cannot read"),
     ],
