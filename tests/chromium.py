@@ -31,8 +31,10 @@ FLAGS = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
-# `find (selector)` looks inside shadow roots and frames too.
-FIND = """window.find = (selector, root = document) =>
+# `find (selector)` looks inside frames and shadow roots too, so none of those is left closed.
+FIND = """Element.prototype.attachShadow = new Proxy(Element.prototype.attachShadow, {
+    apply: (attach, element, [options]) => attach.call(element, { ...options, mode: "open" }) });
+window.find = (selector, root = document) =>
     root.querySelector(selector) ?? [...root.querySelectorAll("*")]
     .map((each) => each.shadowRoot ?? each.contentDocument).filter(Boolean)
     .map((inner) => find(selector, inner)).find(Boolean)"""
@@ -183,8 +185,9 @@ class Page:
         self.mouse("Released", x + right, y - up)
 
     def press(self, key, code=""):
-        for kind in ("keyDown", "keyUp"):
-            self.call("Input.dispatchKeyEvent", type=kind, key=key, code=code or key)
+        text = key if len(key) == 1 else ""
+        self.call("Input.dispatchKeyEvent", type="keyDown", key=key, code=code or key, text=text)
+        self.call("Input.dispatchKeyEvent", type="keyUp", key=key, code=code or key)
 
     def screenshot(self, path):
         path.write_bytes(base64.b64decode(self.call("Page.captureScreenshot")["data"]))

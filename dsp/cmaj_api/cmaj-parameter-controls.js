@@ -104,8 +104,8 @@ export class Knob extends ParameterControlBase {
 
     valueChanged(value) {
         const range = this.parameterRange;
-        // A range that spans zero is filled outwards from there.
-        const origin = range.min * range.max < 0 ? range.position(0) : 0;
+        // A range that is centred on zero is filled outwards from there.
+        const origin = range.min === -range.max ? range.position(0) : 0;
         const position = range.position(value);
         this.style.setProperty("--position", position);
         this.style.setProperty("--from", Math.min(origin, position));

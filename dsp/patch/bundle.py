@@ -14,6 +14,8 @@ from . import paths
 
 # Far past the largest images, fonts and script bundles that views ship.
 MAX_FILE_BYTES = 64 * 1024 * 1024
+# A script may ask for any number of names, and each that is watched for saves costs the session time.
+MAX_WATCHED_FILES = 1000
 
 
 class NotInBundle(Failure):

@@ -13,6 +13,8 @@ from .connection import Message
 
 # What may wait for a client, and what it may leave in stored state. Pro54's preset bank takes 1 MB.
 MAX_BYTES = 64 * 1024 * 1024
+# Well inside what every encoder that a stored value passes through can follow.
+MAX_DEPTH = 64
 
 
 class Mailbox:
@@ -64,6 +66,18 @@ def to_text(message: Json) -> bytes:
 
 def from_text(text: bytes | str) -> Message:
     try:
-        return msgspec.json.decode(text, type=dict[str, Json])
-    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        message: Message = _storable(msgspec.json.decode(text, type=dict[str, Json]), MAX_DEPTH)
+    except (msgspec.DecodeError, ValueError, OverflowError, RecursionError):
         return {}
+    return message
+
+
+def _storable(value: Json, depth: int) -> Json:
+    """JavaScript writes 1e20 as an integer, which would be too long for the session's own formats."""
+    if depth == 0:
+        raise ValueError("it is nested too deeply")
+    if isinstance(value, list):
+        return [item if isinstance(item, float) else _storable(item, depth - 1) for item in value]
+    if isinstance(value, dict):
+        return {key: _storable(item, depth - 1) for key, item in value.items()}
+    return float(value) if isinstance(value, int) and abs(value) >= 2**63 else value

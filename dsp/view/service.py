@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..failure import Failure
+from ..patch.bundle import MAX_WATCHED_FILES
 from ..session.bridge import Bridge
 from ..session.service import Service
 from .messages import ServeView, ViewAddress
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
 
 # A page runs a stranger's code, and these two would let it open other files.
 _REFUSED_MESSAGES = ("load_patch", "unload")
-# A page may ask for any number of names, and each that is watched costs the session time.
-_MAX_WATCHED_FILES = 1000
 # A bundler writes many files in a row, and a page asks for many in a row.
 _SETTLE_SECONDS = 0.1
 
@@ -74,7 +73,7 @@ class Views(Service):
                 self.session.service(Bridge).handle(page, dict(message))
 
     def _file_used(self, path: Path) -> None:
-        if path not in self._files and len(self._files) < _MAX_WATCHED_FILES:
+        if path not in self._files and len(self._files) < MAX_WATCHED_FILES:
             self._files.add(path)
             self._rewatch = self._put_off(self._rewatch, lambda: self._watch.update(self._files))
 

@@ -5,8 +5,8 @@ WORKER_SECONDS = 5.0
 # A transformer may be a whole compiler. Other hosts allow it as long.
 TRANSFORMER_SECONDS = 30.0
 
-# dukpy sets this, and offers no way to change it.
-HEAP_BYTES = 128 * 1024 * 1024
+# Of its whole process. Audio data is the hungriest use, since each frame is an array.
+MEMORY_BYTES = 512 * 1024 * 1024
 
 # What one turn may send.
 MAX_BYTES_PER_TURN = 64 * 1024 * 1024

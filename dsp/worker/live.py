@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from ...lang.diagnostics import Diagnostic
 from ..failure import Failure
+from ..patch.bundle import MAX_WATCHED_FILES
 from ..session.protocol import Printed
 from .turns import Outcome, Turn
 from .worker import Worker, stopped
@@ -49,8 +50,9 @@ class LiveWorker:
             fault = await self._take_turns()
         except Failure as failure:
             fault = self._worker.process.fault(failure.diagnostics[0].message)
-        self._worker.disconnect()
-        self._worker.process.close()
+        finally:
+            self._worker.disconnect()
+            self._worker.process.close()
         if fault and not self._is_closed:
             self._deck.builds.add_fault(stopped(fault, "error"))
 
@@ -77,8 +79,9 @@ class LiveWorker:
     async def _act_on(self, outcome: Outcome) -> None:
         if self._is_closed:
             return
-        if new_files := {Path(os.fsdecode(file)) for file in outcome.files} - self._files:
-            self._files |= new_files
+        new_files = {Path(os.fsdecode(file)) for file in outcome.files} - self._files
+        if room_for := sorted(new_files)[: MAX_WATCHED_FILES - len(self._files)]:
+            self._files.update(room_for)
             self._watch.update(self._files.difference(self._deck.files))
         if outcome.printed:
             for peer in self._session.server.peers:

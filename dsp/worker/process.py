@@ -18,15 +18,15 @@ import msgspec
 from ...lang.diagnostics import Diagnostic, Location
 from ..failure import Failure
 from ..files import cause
-from .turns import Orders, Outcome, Turn
+from .turns import OUT_OF_MEMORY, Orders, Outcome, Turn
 
 
 class ScriptProcess:
     def __init__(self, orders: Orders) -> None:
         """Returns before the script has loaded, which it does in the first turn. Raises `Failure`."""
         self._script = os.fsdecode(orders.script)
-        self._cpu_seconds = orders.cpu_seconds
-        self._unsent: Orders | None = orders
+        self._orders = orders
+        self._has_orders = False
         ours, theirs = socket.socketpair()
         with ours, theirs:
             try:
@@ -43,10 +43,10 @@ class ScriptProcess:
 
     def take_turn(self, turn: Turn) -> Outcome:
         """Blocks until the script has nothing more to do, or is stopped."""
-        orders, self._unsent = self._unsent, None
         try:
-            if orders:
-                self._pipe.send_bytes(msgspec.msgpack.encode(orders))
+            if not self._has_orders:
+                self._has_orders = True
+                self._pipe.send_bytes(msgspec.msgpack.encode(self._orders))
             self._pipe.send_bytes(msgspec.msgpack.encode(turn))
             return msgspec.msgpack.decode(self._pipe.recv_bytes(), type=Outcome)
         except (EOFError, OSError):
@@ -69,5 +69,8 @@ class ScriptProcess:
     def _cause_of_death(self) -> str:
         code = self._process.wait()
         if code == -signal.SIGPROF:
-            return f"it ran for {self._cpu_seconds:g} s without returning, so it may be in an endless loop"
+            seconds = self._orders.cpu_seconds
+            return f"it ran for {seconds:g} s without returning, so it may be in an endless loop"
+        if code == OUT_OF_MEMORY:
+            return self._orders.too_much_memory()
         return f"its process ended ({signal.strsignal(-code) if code < 0 else f'exit code {code}'})"

@@ -2,11 +2,12 @@
 
 `dukpy.JSInterpreter` would also hand a script the environment, and a `require` that reads any file. So
 this stands in for it towards dukpy's C module, which calls back the underscored names below. They are
-private to dukpy, whose version is bounded for that reason.
+private to dukpy, whose version is pinned for that reason.
 """
 
 from __future__ import annotations
 
+import ctypes
 import json
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
@@ -31,6 +32,15 @@ class Context:
         self._functions = functions
         self._ctx = _dukpy.create_context()
         self.loader = self._loader = self
+
+    def limit_heap(self, size: int) -> None:
+        """dukpy fixes 128 MB. Its context is a capsule whose first member is the QuickJS runtime."""
+        as_pointer = ctypes.PYFUNCTYPE(ctypes.POINTER(ctypes.c_void_p), ctypes.py_object, ctypes.c_char_p)
+        runtime = as_pointer(("PyCapsule_GetPointer", ctypes.pythonapi))(self._ctx, b"DUKPY_CONTEXT_CAPSULE")[
+            0
+        ]
+        if set_limit := getattr(ctypes.CDLL(_dukpy.__file__), "JS_SetMemoryLimit", None):
+            set_limit(ctypes.c_void_p(runtime), ctypes.c_size_t(size))
 
     def run(self, code: str) -> Any:
         """Also runs every promise job that follows from it."""

@@ -19,8 +19,6 @@ from .turns import Orders, Outcome, Turn
 
 _STACK_FRAME = re.compile(r"^\s+at (?:.*? \()?(/.*):(\d+):(\d+)\)?$", re.MULTILINE)
 _FAILED_IMPORT = re.compile(r"InternalError: Failed to (normalize|load) module")
-# With no room left for an Error object, QuickJS throws null.
-_OUT_OF_MEMORY = ("null", "InternalError: out of memory")
 _MAX_REASON_LENGTH = 500
 
 
@@ -45,6 +43,9 @@ class Sandbox:
             "nextAudio": self._resources.next_audio,
         }
         self._context = Context(self._modules, {name: _answering(f) for name, f in functions.items()})
+        # Only for one huge request. When the heap fills by degrees, QuickJS has no room left to reject a
+        # promise and the script would stall unreported, so child.py must notice first.
+        self._context.limit_heap(2 * orders.memory_bytes)
 
     def take_turn(self, turn: Turn) -> Outcome:
         next_timer = fault = None
@@ -92,8 +93,8 @@ class Sandbox:
 
     def _explain(self, thrown: str) -> Diagnostic:
         reason = re.split(r"\n\s+at ", thrown)[0].strip()
-        if reason in _OUT_OF_MEMORY:
-            reason = f"it needs more than the {limits.HEAP_BYTES // 2**20} MB of memory that a script may use"
+        if reason == "InternalError: out of memory":
+            reason = self._orders.too_much_memory()
         elif _FAILED_IMPORT.match(reason) and self._modules.refusal:
             reason = self._modules.refusal
         return Diagnostic("error", printable(reason[:_MAX_REASON_LENGTH]), self._locate(thrown))

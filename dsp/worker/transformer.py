@@ -26,7 +26,8 @@ def transform(
     sources: Sequence[Source], script: Path, folder: Path, used: set[Path] | None = None
 ) -> tuple[Source, ...]:
     """Adds the files that the script asks for to `used`, even when it raises `Failure`."""
-    orders = Orders("transformer", os.fsencode(script), os.fsencode(folder), limits.TRANSFORMER_SECONDS, 1)
+    paths = os.fsencode(script), os.fsencode(folder)
+    orders = Orders("transformer", *paths, limits.TRANSFORMER_SECONDS, limits.MEMORY_BYTES, seed=1)
     with closing(ScriptProcess(orders)) as process:
         conversation = _Conversation(process, set() if used is None else used)
         conversation.ask(None, lambda _: True, "say that it was ready")

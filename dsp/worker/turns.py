@@ -14,6 +14,9 @@ from ...lang.diagnostics import Diagnostic
 
 Role = Literal["worker", "transformer"]
 
+# The exit code of a process that has gone past `Orders.memory_bytes`.
+OUT_OF_MEMORY = 3
+
 
 class Orders(Struct, frozen=True):
     """Sent once, ahead of the first turn. Paths are as `os.fsencode` gives them."""
@@ -22,8 +25,12 @@ class Orders(Struct, frozen=True):
     script: bytes
     folder: bytes
     cpu_seconds: float
+    memory_bytes: int
     seed: int  # of `Math.random`
     status: bytes = b""  # the `status` message that a worker's connection starts with
+
+    def too_much_memory(self) -> str:
+        return f"it needs more than the {self.memory_bytes // 2**20} MB of memory that a script may use"
 
 
 class Turn(Struct, frozen=True):

@@ -20,7 +20,8 @@ class Worker:
         assert host.manifest and host.manifest.worker
         script, folder = os.fsencode(host.manifest.worker), os.fsencode(host.manifest.folder)
         status = to_text({"type": "status", "message": host.status()})
-        self.process = ScriptProcess(Orders("worker", script, folder, limits.WORKER_SECONDS, seed, status))
+        orders = Orders("worker", script, folder, limits.WORKER_SECONDS, limits.MEMORY_BYTES, seed, status)
+        self.process = ScriptProcess(orders)
         self.mailbox = Mailbox(wake)
         self._host = host
         host.connect(self.mailbox)

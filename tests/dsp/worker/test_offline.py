@@ -4,6 +4,7 @@ import json
 import os
 import struct
 
+import msgspec
 import numpy as np
 import pytest
 import soundfile
@@ -206,7 +207,7 @@ def test_console_text_cannot_drive_the_terminal_or_flood_it(rig):
         ("await import('./gone.js')", 1, "cannot import './gone.js': there is no file"),
         ("await patch.readResource('../x')", 3, "Error: '../x' is outside the patch's folder"),
         ("(function dive() { dive(); })()", 3, "RangeError: Maximum call stack size exceeded"),
-        ("for (const kept = []; ; ) kept.push(new Float64Array(1e6))", 3, "it needs more than the 128 MB"),
+        ("new ArrayBuffer(2e9)", 3, "it needs more than the 512 MB"),
         (
             "for (;;) try { patch.requestStatusUpdate() } catch { break }",
             1,
@@ -229,6 +230,22 @@ def test_a_worker_that_spins_is_stopped(rig, monkeypatch, body):
     assert "it ran for 0.3 s without returning" in rig.start(body)
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "await 0; for (globalThis.list = null; ; ) list = { list }",
+        "for (const kept = []; ; ) try { kept.push(new Uint8Array(1e5).fill(1)) } catch {}",
+    ],
+)
+def test_a_worker_that_eats_memory_is_stopped(rig, monkeypatch, body):
+    monkeypatch.setattr(limits, "MEMORY_BYTES", 100 * 2**20)
+    assert "it needs more than the 100 MB" in rig.start(body)
+
+
+def test_it_may_have_more_memory_than_dukpy_would_give_it(rig):
+    assert rig.start("console.log(new ArrayBuffer(2e8).byteLength)") == "200000000\n"
+
+
 def test_a_module_with_no_default_function_is_reported(rig):
     assert "a worker must export a default function" in rig.start_module("export const x = 1;")
 
@@ -238,6 +255,14 @@ def test_a_worker_cannot_fill_its_hosts_memory(rig, monkeypatch):
     store = "const big = 'x'.repeat(1e5); for (let i = 0; i < 20; ++i) "
     assert "it stored more than 1 MB" in rig.start(store + "patch.sendStoredStateValue(`k${i}`, big)")
     assert "1 MB of messages were waiting" in rig.start(store + "patch.requestStoredStateValue('k0')")
+
+
+def test_it_can_store_nothing_that_the_session_could_not_save(rig):
+    rig.start("""
+        patch.sendStoredStateValue("huge", [1e20, NaN, 5n]);
+        patch.sendStoredStateValue("deep", JSON.parse("[".repeat(500) + "]".repeat(500)));
+    """)
+    assert msgspec.msgpack.decode(msgspec.msgpack.encode(rig.host.stored)) == {"huge": [1e20, None, 5]}
 
 
 def test_the_older_callbacks_work(rig):
