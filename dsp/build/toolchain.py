@@ -33,6 +33,8 @@ OPTIMISING_FLAGS = (
     "-fno-math-errno",
     "-fno-trapping-math",
     "-fno-strict-aliasing",
+    # Packing unrelated scalars slows recursive filters down, and gcc 12 drops a rounding as it does so.
+    "-fno-tree-slp-vectorize",
 )
 
 _SANITIZING_FLAGS = (

@@ -6,7 +6,9 @@ lays the values out in memory, in the process that runs the program.
 
 from __future__ import annotations
 
+import contextlib
 import weakref
+from array import array
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -116,6 +118,10 @@ class ExternalValues:
         if isinstance(type_, Array | Vector | Slice) and isinstance(value, list):
             if not isinstance(type_, Slice) and len(value) != type_.size:
                 raise ExternalError(f"'{where}' is a {type_}, but was given {len(value)} items")
+            if type_.element in FLOATS and set(map(type, value)) <= {float, int}:
+                # A network's weights are fitted on every save, so they must not take a call each.
+                with contextlib.suppress(OverflowError):
+                    return tuple(array(wire.code_of(type_.element), value))
             return tuple(
                 self._fit(v, type_.element, f"{where}[{i}]", annotation) for i, v in enumerate(value)
             )

@@ -220,7 +220,7 @@ class _Reader:
             yield where, value
         elif isinstance(value, dict | list):
             for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-                if isinstance(item, str | dict | list):
+                if type(item) is not float:  # there may be a million of those
                     yield from self._strings(item, (*where, key))
 
     def _text(self, *where: str | int) -> str:

@@ -1,5 +1,6 @@
 from xml.etree import ElementTree
 
+import mido
 import numpy as np
 import pytest
 import soundfile
@@ -64,3 +65,14 @@ def test_files_change_only_when_asked(tmp_path):
     assert (
         code == 1 and "first at frame 0, channel 3" in out and out.endswith("1 passed, 1 failed, 0 skipped\n")
     )
+
+
+def test_a_midi_file_can_feed_a_script(tmp_path):
+    mido.MidiFile(tracks=[[mido.Message("note_on", note=60, velocity=1, time=2)]]).save(tmp_path / "in.mid")
+    (tmp_path / "expectedOutput-out.json").write_text('[{"frameOffset": 100, "event": {"message": 9452545}}]')
+    (tmp_path / "midi.cmajtest").write_text(
+        "## runScript ({ samplesToRender: 200 })\n"
+        "graph G { input event std::midi::Message in; output event std::midi::Message out;\n"
+        "          connection in -> out; }"
+    )
+    assert cmaj_tui("test", tmp_path, "--singleThread").out == "1 passed, 0 failed, 0 skipped\n"
