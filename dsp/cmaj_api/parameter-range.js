@@ -46,8 +46,8 @@ export class ParameterRange {
     }
 
     optionValue(index) {
-        const share = Math.fround(clamp(index, 0, this.options - 1) / (this.options - 1));
-        const value = this.#limit(this.min + Math.fround(share * (this.max - this.min)));
+        const scaled = Math.fround(Math.fround(this.max - this.min) * clamp(index, 0, this.options - 1));
+        const value = this.#limit(this.min + Math.fround(scaled / (this.options - 1)));
         return this.isInteger ? roundAway(value) : value;
     }
 

@@ -11,7 +11,7 @@ from ...lang.jsontext import Json
 from ..failure import Failure
 from .connection import Message
 
-# What may wait for a client, and what it may leave in stored state. Pro54's preset bank takes 1 MB.
+# What may wait for a client, and what it may leave in stored state. A bank of presets is far smaller.
 MAX_BYTES = 64 * 1024 * 1024
 # Well inside what every encoder that a stored value passes through can follow.
 MAX_DEPTH = 64

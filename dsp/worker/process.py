@@ -32,7 +32,7 @@ class ScriptProcess:
             try:
                 self._process = subprocess.Popen(
                     [sys.executable, "-P", "-m", f"{__package__}.child"],
-                    stdin=theirs,
+                    stdin=theirs.fileno(),
                     stdout=subprocess.DEVNULL,
                     env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # idle threads would use its CPU time
                     start_new_session=True,  # Ctrl+C is for its owner
