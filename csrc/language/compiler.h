@@ -7,7 +7,8 @@
     #define CMAJ_LIBRARY(name) __builtin_##name
     #define CMAJ_INLINE static inline __attribute__ ((always_inline))
     #define CMAJ_NOINLINE static __attribute__ ((noinline))
-    #define CMAJ_RARELY(condition) __builtin_expect (!! (condition), 0)
+    #define CMAJ_COLD static __attribute__ ((cold))
+    #define CMAJ_RARELY(condition) __builtin_expect_with_probability (!! (condition), 0, 0.998)
     #define CMAJ_OFFSET(type, member) __builtin_offsetof (type, member)
 
     /* Cmajor lets a program ignore a variable or compare a value with itself. The others are false
@@ -43,6 +44,7 @@
     #define CMAJ_NOINLINE static
     #define CMAJ_INDEPENDENT
     #define CMAJ_RARELY(condition) (condition)
+    #define CMAJ_COLD static
     #define CMAJ_OFFSET(type, member) ((__SIZE_TYPE__) &((type*) 0)->member)
 
     void* memset (void*, int, __SIZE_TYPE__);

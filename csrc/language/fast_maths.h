@@ -76,8 +76,8 @@ CMAJ_DEFINE_SINE (sin, 0.0, double, f64, , CMAJ_SINE_LIMIT_F64)
 CMAJ_DEFINE_SINE (cos, 0.5, double, f64, , CMAJ_SINE_LIMIT_F64)
 
 /* A filter's pitch hangs on its tangent, so the float one is worked out in double and rounded once. */
-CMAJ_INLINE float cmaj_fast_tan_f32 (float x) { return (float) (cmaj_fast_sin_f64 (x) / cmaj_fast_cos_f64 (x)); }
-CMAJ_INLINE double cmaj_fast_tan_f64 (double x) { return cmaj_fast_sin_f64 (x) / cmaj_fast_cos_f64 (x); }
+CMAJ_NOINLINE __attribute__ ((const)) double cmaj_fast_tan_f64 (double x) { return cmaj_fast_sin_f64 (x) / cmaj_fast_cos_f64 (x); }
+CMAJ_INLINE float cmaj_fast_tan_f32 (float x) { return (float) cmaj_fast_tan_f64 (x); }
 
 /* Splits exp (x) into 2^n * (1 + result). `*rounded` holds n in its low bits. */
 CMAJ_INLINE float cmaj_exp_parts_f32 (float x, float* rounded)

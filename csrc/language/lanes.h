@@ -5,8 +5,10 @@
 
 #ifdef __AVX2__
     #define CMAJ_LANES 8
+    #define CMAJ_JOIN_LANES(V, x) CMAJ_BUILD (V, { x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7] })
 #else
     #define CMAJ_LANES 4
+    #define CMAJ_JOIN_LANES(V, x) CMAJ_BUILD (V, { x[0], x[1], x[2], x[3] })
 #endif
 
 #define CMAJ_WHOLE_LANES(count) (((count) + CMAJ_LANES - 1) / CMAJ_LANES * CMAJ_LANES)

@@ -237,7 +237,7 @@ class Expressions:
 
     def _intrinsic(self, value: ir.Intrinsic) -> str:
         if value.name == "vectorSum":
-            return self.text(vectors.total(self.hold, value.arguments[0]))
+            return vectors.sum_of(self, value.arguments[0])
         if isinstance(value.type, Vector):
             return vectors.intrinsic(self, value)
         return scalars.intrinsic(value, [self.text(each) for each in value.arguments], self.scope.is_hot)

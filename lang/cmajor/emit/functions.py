@@ -35,6 +35,8 @@ def emit_function(function: Function, scope: Scope, resumption: Resumption | Non
         # The checker knows that this is never reached, but the C compiler may not.
         out.line(statements.return_nothing())
 
-    head = f"{scope.storage_class} {out.type(function.result)} {OWN_NAME} ({', '.join(parameters)})"
+    head = (
+        f"{scope.storage_class_of(function)} {out.type(function.result)} {OWN_NAME} ({', '.join(parameters)})"
+    )
     module = function.scope.partition("(")[0] if function.scope.endswith(")") else function.scope
     return out.finish(f"{module.rpartition('::')[2]}_{function.name}", head)

@@ -10,9 +10,19 @@ from ..source import Span
 from .definition import Definition, in_order
 from .describe import describe_endpoints, describe_nodes
 from .entry import entry_points
+from .instance import Instance
 from .library import Library
 from .process import frame_by_frame
 from .state import State, build_state
+
+
+def _sends_between_frames(library: Library, instance: Instance) -> bool:
+    """Whether any handler can be run by the program's own frames, and so perhaps very often."""
+    frame = instance.unit.frame
+    children = dict.fromkeys(instance.children.values())
+    return bool(frame and library.functions.effects(frame).sends_events) or any(
+        _sends_between_frames(library, each) for each in children
+    )
 
 
 class Generator:
@@ -59,7 +69,9 @@ class Generator:
                 numbers.append(f"enum {{ {each.name}_loops = {len(loops)} }};\n")
                 loops += each.loops
 
-        pieces = ['#include "language/prelude.h"\n', "".join(numbers), *(each.text for each in definitions)]
+        handlers = "static inline" if _sends_between_frames(library, state.main) else "CMAJ_COLD"
+        head = f'#include "language/prelude.h"\n\n#define CMAJ_HANDLER {handlers}\n'
+        pieces = [head, "".join(numbers), *(each.text for each in definitions)]
         description = Description(
             main_processor=main.name,
             location=main.span.locate(),

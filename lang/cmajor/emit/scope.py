@@ -46,6 +46,11 @@ class Scope:
             else "cmaj_context* cx"
         )
 
+    def storage_class_of(self, function: Function) -> str:
+        """Optimising the handlers of a hundred parameters can take longer than all the rest."""
+        handlers = self._instance.handlers.values() if self._instance else ()
+        return "CMAJ_HANDLER" if function in handlers else self.storage_class
+
     def resumption(self, function: Function) -> Resumption | None:
         unit = self._instance.unit if self._instance else None
         return unit.resumption if unit and function is unit.frame else None

@@ -18,6 +18,7 @@ from ..lower.unit import FINISHED, START, Resumption
 from . import arrays, loops, ports
 from .definition import OWN_NAME
 from .expressions import Expressions
+from .rarity import is_occasional
 from .scalars import bounds
 from .types import is_scalar
 from .writer import bare
@@ -106,7 +107,7 @@ class Statements:
 
     def _if(self, statement: ir.If) -> None:
         out = self._out
-        head, nested = f"if ({bare(self._code.text(statement.condition))})", 0
+        head, nested = f"if ({self._weighed(statement, self._code.text(statement.condition))})", 0
         while True:
             out.open(head)
             self.body(statement.then)
@@ -116,7 +117,10 @@ class Statements:
                 break
             # An `else if` chain stays flat, unless a condition needs lines of its own.
             lines, condition = self._code.apart(following.condition)
-            statement, head = following, f"{'' if lines else 'else '}if ({bare(condition)})"
+            statement, head = (
+                following,
+                f"{'' if lines else 'else '}if ({self._weighed(following, condition)})",
+            )
             if lines:
                 nested += 1
                 out.open("else")
@@ -127,6 +131,10 @@ class Statements:
             out.close()
         for _ in range(nested):
             out.close()
+
+    def _weighed(self, statement: ir.If, condition: str) -> str:
+        is_rare = self._code.scope.is_hot and is_occasional(statement)
+        return f"CMAJ_RARELY ({bare(condition)})" if is_rare else bare(condition)
 
     def _loop(self, loop: ir.Loop) -> None:
         code, out = self._code, self._out

@@ -13,6 +13,7 @@ from ..ir.code import Expr
 from ..ir.types import INT32, Array, Vector, lane_type
 from ..ir.walk import rebuild
 from ..lower.build import arithmetic, element, integer
+from ..lower.reductions import WINDOW
 from .scalars import SUFFIXES
 from .types import is_complex
 from .writer import bare, member_of
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 # Up to this many lanes are written out one by one, which TinyCC runs faster and gcc keeps in registers.
 UNROLLED_LANES = 4
 
+_REORDERED_SIZE = 20
 _HARDWARE_OPERATORS = frozenset("+-*/")
 
 
@@ -38,13 +40,15 @@ def is_lane_wise(value: Expr) -> bool:
 
 def _has_run_form(value: Expr) -> bool:
     """Whether csrc/language/maths.h has a version that works on all the lanes in one call."""
-    return isinstance(value, ir.Intrinsic) and value.name in ("sin", "cos", "exp", "log")
+    return isinstance(value, ir.Intrinsic) and value.name in ("sin", "cos", "exp", "log", WINDOW)
 
 
 def intrinsic(code: Expressions, call: ir.Intrinsic) -> str:
     assert isinstance(call.type, Vector)
     if not _has_run_form(call):
         return code.temporary(call)
+    if call.name == WINDOW:
+        return f"(*({code.out.type(call.type)}*) {code.address(call.arguments[0], writes=False)})"
     result, lane = code.temporary(call.arguments[0]), call.type.element
     if not code.scope.is_hot:
         each = element(code.bind(call.type, result), code.bind(INT32, code.out.count(call.type.size)))
@@ -123,6 +127,16 @@ def _chunk(code: Expressions, tree: Expr, index: str, type_name: str) -> str:
         case ir.Splat():
             return f"CMAJ_SPLAT ({type_name}, {bare(code.text(tree.operand))})"
     return f"{member_of(code.text(tree), 'c')}[{index}]"
+
+
+def sum_of(code: Expressions, vector: Expr) -> str:
+    """A long vector of an awkward size is added in the order that suits the hardware, in a frame."""
+    type_ = vector.type
+    if isinstance(type_, Vector) and code.types.is_simd(type_):
+        is_in_order = type_.size & (type_.size - 1) == 0
+        if is_in_order or (code.scope.is_hot and type_.size >= _REORDERED_SIZE):
+            return f"{code.out.type(type_)}_sum ({code.text(vector)})"
+    return code.text(total(code.hold, vector))
 
 
 def total(hold: Callable[[Expr], Expr], vector: Expr) -> Expr:

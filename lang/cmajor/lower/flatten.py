@@ -20,11 +20,12 @@ from .counting import counting
 from .effects import Effects, find_effects
 from .functions import Functions, Lowered
 from .inline import copy_of
+from .reductions import split_sum
 from .sequence import sequence
 
 # In IR nodes. A processor's own functions are expanded whatever their size, since they use its state.
 MAX_EXPANDED_SIZE = 1000
-_MAX_UNROLLED_SIZE = 1200
+_MAX_UNROLLED_SIZE = 2000
 MAX_UNROLLED_PASSES = 8
 _MAX_RESULT_BYTES = 256
 
@@ -70,7 +71,7 @@ class _Unroller:
         for statement in statements:
             passes = self._passes(statement, done[-1] if done else None)
             if passes is None:
-                done.append(self.rewrite(statement))
+                done.append(split_sum(statement, self._effects) or self.rewrite(statement))
             else:
                 done += passes
         return done

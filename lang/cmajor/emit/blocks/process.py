@@ -90,9 +90,8 @@ def _wires(library: Library, plan: Plan, buffers: dict[Wire, str], frames: int, 
         if _is_hosts(plan, wire):
             lines.append(f"{type_.name}* {name};")
         elif wire.site.lanes:
-            lines.append(
-                f"CMAJ_ALIGNED ({CACHE_LINE}) {type_.name} {name}[{frames}][CMAJ_WHOLE_LANES ({wire.site.count})];"
-            )
+            row = f"[CMAJ_WHOLE_LANES ({wire.site.count})]"
+            lines.append(f"CMAJ_ALIGNED ({CACHE_LINE}) {type_.name} {name}[{frames}]{row};")
         else:
             lines.append(f"CMAJ_ALIGNED ({CACHE_LINE}) {type_.name} {name}{rows}[{frames}];")
     return define(

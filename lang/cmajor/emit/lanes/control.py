@@ -60,7 +60,6 @@ class Control:
         self._flows: dict[Tree, _Flow] = {}
         self._ends: dict[Label, str] = {}
         self._continues: dict[Label, str] = {}
-        self._is_full = True  # whether every lane is known to be running
         # A local needs no mask while the code is no deeper in branches than its declaration.
         self._depth = 0
         self._depths: dict[Variable, int] = {}
@@ -121,7 +120,7 @@ class Control:
                 (point,) = self._flow(statement).points
                 self._park(point)
                 self._wake(point)
-            case ir.AdvanceNode() if self._is_full:
+            case ir.AdvanceNode() if self._values.is_full:
                 self._advance_node(statement)
             case _:
                 raise NotSuited
@@ -147,7 +146,7 @@ class Control:
             return
         new = values.of(values.hold(value) if len(vectors) > 1 else value)
         root = root_variable(target)
-        is_masked = not self._is_full and (root is None or self._depths.get(root) != self._depth)
+        is_masked = not self._values.is_full and (root is None or self._depths.get(root) != self._depth)
         for kind, vector, text in zip(kinds(target.type), vectors, new, strict=True):
             self._out.line(f"{vector} = {select(kind, 'm', text, vector) if is_masked else bare(text)};")
 
@@ -160,7 +159,7 @@ class Control:
             self._sequence(body.statements)
             self._park(FINISHED)
         elif body.label and any(body.label in self._flow(each).jumps for each in body.statements):
-            entered, was_full = self._values.save(BOOL, "m"), self._is_full
+            entered, was_full = self._values.save(BOOL, "m"), self._values.is_full
             end = self._ends[body.label] = self._new_mask()
             self._depth += 1
             self._sequence(body.statements)
@@ -200,7 +199,7 @@ class Control:
 
     def _if(self, statement: ir.If) -> None:
         values = self._values
-        entered, was_full = values.save(BOOL, "m"), self._is_full
+        entered, was_full = values.save(BOOL, "m"), self._values.is_full
         condition = values.save(BOOL, values.of(statement.condition)[0])
         self._depth += 1
         self._run(f"{entered} & {condition}")
@@ -214,7 +213,7 @@ class Control:
     def _rejoin(self, statement: Statement, entered: str, was_full: bool, remaining: str) -> None:
         is_plain = self._flow(statement).is_plain
         self._run(entered if is_plain else remaining)
-        self._is_full = was_full and is_plain
+        self._values.is_full = was_full and is_plain
 
     def _as_loop(self, loop: ir.Loop | ir.Repeat | ir.ForRange) -> ir.Loop:
         if isinstance(loop, ir.Loop):
@@ -233,11 +232,11 @@ class Control:
 
     def _loop(self, loop: ir.Loop) -> None:
         values, flow = self._values, self._flow(loop)
-        entered, was_full, weight = values.save(BOOL, "m"), self._is_full, values.weight
+        entered, was_full, weight = values.save(BOOL, "m"), self._values.is_full, values.weight
         self._ends[loop.label] = end = self._new_mask()
         values.weight *= 1 if flow.points else _LOOP_WEIGHT
         self._depth += 1
-        self._is_full = False
+        self._values.is_full = False
         work = _before_sole_advance(loop) if len(flow.points) == 1 else None
         if work is None:
             self._any_loop(loop)
@@ -286,7 +285,7 @@ class Control:
 
     def _run(self, mask: str) -> None:
         self._out.line(f"m = {mask};")
-        self._is_full = False
+        self._values.is_full = False
 
     def _leave(self, target: str) -> None:
         self._out.line(f"{target} |= m;")

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from ...ir import code as ir
 from ...ir.code import Port, Variable
 from ...ir.program import Node
-from ...ir.types import BOOL, VOID, Type
+from ...ir.types import BOOL, INT32, VOID, Slice, Type
 from ..blocks.registers import FrameScope, Registers, held_values, struct_of, subscripts
 from ..definition import OWN_NAME, Definition
 from ..expressions import Expressions
@@ -90,6 +90,10 @@ class _Builder:
                     self._values.vectors[key] = vectors
             elif isinstance(key, Variable):
                 self._code.names[key] = origin
+                if isinstance(type_, Slice) and not is_kept:
+                    members.append((Definition(c_type(INT32)), f"{names[key]}size"))
+                    self._values.sizes[key] = f"r->{names[key]}size"
+                    loader.out.line(f"r->{names[key]}size[l] = {origin}.size;")
         for node, inner in self._registers.children.items():
             child = _attempt(self._library, instance.children[node], inner)
             if child is None:

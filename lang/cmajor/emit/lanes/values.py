@@ -7,8 +7,8 @@ from typing import Any
 
 from ...ir import code as ir
 from ...ir.code import Expr, Port, Statement, Storage, Variable
-from ...ir.types import BOOL, Type, Vector
-from ...ir.walk import Tree, rebuild
+from ...ir.types import BOOL, INT32, Type, Vector
+from ...ir.walk import Tree, descendants, rebuild
 from ...lower.build import load
 from .. import complex, vectors
 from ..expressions import Expressions
@@ -23,12 +23,18 @@ _PARTS = (ir.Member, ir.Part, ir.Index, ir.Range)
 _MAX_VECTOR_SIZE = 4
 
 
+def _is_looked_up(tree: Tree) -> bool:
+    return isinstance(tree, ir.Index) and not isinstance(tree.index, ir.Const)
+
+
 class Values:
     def __init__(self, code: Expressions, port: Callable[[Port], list[str] | None]) -> None:
         """`code` writes for the one lane `l`, whose instance is `self`."""
         self.out: Writer = code.out
         self.vectors: dict[Variable, list[str]] = {}
+        self.sizes: dict[Variable, str] = {}  # of the slices that no frame changes
         self.mask = "m"
+        self.is_full = True  # whether every lane is known to be running
         # How much of the work was done across lanes, and how much lane by lane.
         self.together = 0
         self.apart = 0
@@ -97,6 +103,8 @@ class Values:
             case ir.Member() | ir.Part() | ir.Index() | ir.Range() if not self._is_in_memory(value):
                 first = first_leaf(value)
                 return None if first is None else self.of(value.base)[first : first + leaf_count(value.type)]
+            case ir.SliceSize(base=ir.Load(variable=variable)) if variable in self.sizes:
+                return [self.sizes[variable]]
             case ir.Build():
                 return [leaf for item in value.items for leaf in self.of(item)]
             case ir.Splat():
@@ -161,25 +169,36 @@ class Values:
         return isinstance(value, ir.Load | ir.Read) and self.place(value) is None
 
     def _lane_by_lane(self, value: Expr) -> list[str]:
-        results = [self.variable(kind, "t") for kind in kinds(value.type)]
+        # Reading memory is safe in any lane, and quicker than asking which want it if most do.
+        is_read = isinstance(value, (*_PARTS, ir.Load, ir.Read, ir.SliceSize, ir.Property))
+        in_every_lane = is_read and (self.is_full or not any(map(_is_looked_up, descendants(value))))
+        in_every_lane &= not any(isinstance(each, ir.Call) for each in descendants(value))
+        types = kinds(value.type)
+        if in_every_lane:
+            results = [self.out.numbered("each") for _ in types]
+            for kind, name in zip(types, results, strict=True):
+                self.out.line(f"{self.out.type(INT32 if kind is BOOL else kind)} {name}[CMAJ_LANES];")
+        else:
+            results = [self.variable(kind, "t") for kind in types]
 
         def compute(scalar: Expr) -> None:
             scalar = scalar if is_scalar(scalar.type) else self.code.hold(scalar)
             for result, leaf in zip(results, leaves(scalar), strict=True):
                 self.out.line(f"{result}[l] = {'-' * (leaf.type is BOOL)}{self.code.text(leaf)};")
 
-        # Reading memory is safe in any lane, and quicker than asking which lanes want it.
-        self.for_each_lane(
-            value, compute, isinstance(value, (*_PARTS, ir.Load, ir.Read, ir.SliceSize, ir.Property))
-        )
-        return [self.save(*each) for each in zip(kinds(value.type), results, strict=True)]
+        self.for_each_lane(value, compute, in_every_lane)
+        if in_every_lane:
+            results = [
+                f"CMAJ_JOIN_LANES ({operations.c_type(kind)}, {name})"
+                for kind, name in zip(types, results, strict=True)
+            ]
+        return [self.save(*each) for each in zip(types, results, strict=True)]
 
     def for_each_lane(
         self, tree: Expr | Statement, write: Callable[[Any], None], in_every_lane: bool = False
     ) -> None:
         """Computes across lanes what operands it can, and has `write` make plain C of what is left."""
         held: list[Variable] = []
-        calls: list[Tree] = []
 
         def reduce(each: Tree) -> Any:
             if isinstance(each, ir.Const):
@@ -187,7 +206,6 @@ class Values:
             if not isinstance(each, Expr):
                 return rebuild(each, reduce)
             if self._is_in_memory(each) or not is_small(each.type):
-                calls.extend([each] * isinstance(each, ir.Call))
                 return rebuild(each, reduce)
             value = self.hold(each)
             assert isinstance(value, ir.Load)
@@ -196,7 +214,7 @@ class Values:
 
         tree, out, code = rebuild(tree, reduce), self.out, self.code
         self.apart += self.weight
-        if in_every_lane and not calls:
+        if in_every_lane:
             out.open("CMAJ_EVERY_LANE (l)")
         else:
             out.open(f"CMAJ_RUNNING_LANES (l, {self.save(BOOL, self.mask)}, live)")
