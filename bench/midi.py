@@ -7,6 +7,7 @@ headless, on a device's tab. Quiet and flooded rounds alternate, so both meet th
 from __future__ import annotations
 
 import asyncio
+import itertools
 import multiprocessing
 import os
 import statistics
@@ -15,6 +16,8 @@ import time
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from pathlib import Path
+
+from textual.events import Key
 
 from cmaj.dsp.devices.protocol import DeviceStatus
 from cmaj.dsp.midi.ports import Listener, Ports
@@ -27,7 +30,7 @@ from tests.dsp.session.playing import Follower, playing
 from tests.gear import Gear, thru_patch, until
 from tests.jack import jack_server
 from tests.lang.hemiola.plugins import EXAMPLES
-from tests.tui.driving import driven
+from tests.tui.driving import Driver, driven
 
 ROUNDS, SECONDS, RATE = 4, 4, 10_000
 # One is learned by the patch, two move controls on the screen, and all but the first reach the patch.
@@ -60,8 +63,23 @@ def cpu_seconds(process: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+async def press(screen: Driver, key: str) -> float:
+    """The time until the panel has drawn the control anew."""
+    panel = screen.app.focused
+
+    def drawn() -> str:
+        return next(text for y in range(20) if "▸" in (text := panel.render_line(y).text))
+
+    before, start = drawn(), time.monotonic()
+    screen.app.post_message(Key(key, None))
+    while drawn() == before:
+        await asyncio.sleep(0.0005)
+    return time.monotonic() - start
+
+
 async def rounds(session: Follower, keyboard: Connection) -> tuple[Tally, Tally, int]:
     quiet, flooded, sent = Tally(), Tally(), 0
+    keys = itertools.cycle(("right", "left"))
     with launch.connect(session.name) as client:
         async with driven(client, (160, 48)) as screen:
             await screen.until("Favourite")
@@ -71,9 +89,8 @@ async def rounds(session: Follower, keyboard: Connection) -> tuple[Tally, Tally,
                 tally.cpu -= cpu_seconds(session.process_id)
                 keyboard.send(SECONDS * RATE // BURST if tally is flooded else 0)
                 start = time.monotonic()
-                while (pressed := time.monotonic()) < start + SECONDS:
-                    await screen.press("left" if len(tally.key_times) % 2 else "right")
-                    tally.key_times.append(time.monotonic() - pressed)
+                while time.monotonic() < start + SECONDS:
+                    tally.key_times.append(await press(screen, next(keys)))
                     await asyncio.sleep(0.05)
                 sent += keyboard.recv()
                 tally.seconds += time.monotonic() - start

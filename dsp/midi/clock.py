@@ -43,7 +43,7 @@ class ClockSender:
     def __init__(self) -> None:
         self._transport: Transport | None = None
         self._next_pulse = 0
-        self._free_time = 0.0
+        self._free_time = self._changed_at = 0.0
 
     def change(self, transport: Transport, time_of: TimeOf) -> list[Timed] | None:
         """None if the pulses simply run on. Otherwise those queued are void, and these go instead."""
@@ -53,7 +53,8 @@ class ClockSender:
             moved = abs(before.quarter_note_at(transport.frame) - transport.quarter_note)
             if moved < _SAME_PLACE or not transport.playing:
                 return None
-        at = self._free_time = time_of(transport.frame)
+        # `time_of` wavers from call to call, and no pulse or later word may overtake these.
+        at = self._free_time = self._changed_at = max(time_of(transport.frame), self._changed_at)
         words = [bytes((STOP,))] if was_playing else []
         if transport.playing:
             # A song position counts sixteenths, so the receiver joins in at the next one.
@@ -70,7 +71,7 @@ class ClockSender:
         transport, times = self._transport, []
         if transport and transport.playing:
             while (at := time_of(transport.frame_of(self._next_pulse / PULSES))) < until:
-                times.append(at)
+                times.append(max(at, self._changed_at))
                 self._next_pulse += 1
         elif transport:
             self._free_time = max(self._free_time, now - _LONGEST_STALL)

@@ -9,14 +9,15 @@ from .wire import CONTROL, KEY_PRESSURE, NOTE_OFF, NOTE_ON, Timed
 
 
 class Feed:
-    """Hands messages to `deliver`, which returns False while the patch's queue is full.
+    """One port's messages, each at its frame. `send` returns False while the patch's queue is full.
 
     What cannot be delivered is kept, but only the latest state of each key and controller. So the backlog
     is bounded, and yet no note is left on.
     """
 
-    def __init__(self, deliver: Callable[[Timed], bool]) -> None:
-        self._deliver = deliver
+    def __init__(self, frame_at: Callable[[float], int], send: Callable[[bytes, int], bool]) -> None:
+        self._frame_at, self._send = frame_at, send
+        self._frame = 0
         self._backlog: dict[bytes, Timed] = {}
         self._lock = threading.Lock()
 
@@ -37,6 +38,11 @@ class Feed:
     def clear(self) -> None:
         with self._lock:
             self._backlog.clear()
+
+    def _deliver(self, message: Timed) -> bool:
+        # The clocks are estimated afresh all the time, and a note-off must not overtake its note-on.
+        self._frame = max(self._frame, self._frame_at(message.time))
+        return self._send(message.data, self._frame)
 
 
 def _subject(data: bytes) -> bytes:

@@ -45,12 +45,14 @@ class MidiService(Service):
         """Called on the MIDI thread with the patch's input. Returns what the patch is still to hear."""
         self._choices: dict[tuple[Direction, str], PortChoice] = {}
         self._outputs: list[PortChoice] = []
-        self._feed = Feed(self._deliver)
+        self._feeds: dict[str, Feed] = {}
+        self._latest: dict[tuple[str, object], tuple[int, float]] = {}
         self._senders: dict[str, ClockSender] = {}
         self._follower = ClockFollower()
         self._clock_input = Handover(session, self._follow)
         self._traffic = TrafficLog()
         self._traffic_due = 0.0
+        self._problem = ""
         session.handle(ChoosePort, self._choose)
 
     def start(self) -> None:
@@ -69,11 +71,17 @@ class MidiService(Service):
         self.ports.close()
 
     def send_at_frame(self, port: str, data: bytes, frame: int, owner: object = None) -> None:
-        """Sends when that frame is rendered, less the port's latency offset."""
-        self.ports.send(port, data, self.session.engine.time_of(frame) - self._latency("out", port), owner)
+        """Sends when that frame is rendered, less the port's latency offset. Frames keep their order."""
+        at = self.session.engine.time_of(frame) - self._latency("out", port)
+        # The engine's clock is estimated afresh each block, so a later frame can get an earlier time.
+        last_frame, last_at = self._latest.get((port, owner), (frame, at))
+        at = max(at, last_at) if frame >= last_frame else at
+        self._latest[port, owner] = (frame, at)
+        self.ports.send(port, data, at, owner)
 
     def tick(self) -> None:
-        self._feed.retry()
+        for feed in list(self._feeds.values()):
+            feed.retry()
         now = time.monotonic()
         for name, sender in self._senders.items():
             heard = now + self._latency("out", name)
@@ -86,22 +94,23 @@ class MidiService(Service):
                 self.session.publish(traffic)
 
     def midi_out(self, frame: int, data: bytes) -> None:
-        if data and self._outputs:
-            message = Timed(self.session.engine.time_of(frame) + OUTPUT_DELAY, data[: length_of(data[0])])
-            for output in self._outputs:
-                self._send_early(output.name, [message])
+        later = frame + round(OUTPUT_DELAY * self.session.engine.rate)
+        for output in self._outputs if data else ():
+            self.send_at_frame(output.name, data[: length_of(data[0])], later)
 
     def transport_changed(self, transport: Transport) -> None:
         for name, sender in self._senders.items():
             self._tell_clock(name, sender, transport)
 
     def engine_changed(self) -> None:
+        self._feeds, self._latest = {}, {}
         for name, sender in list(self._senders.items()):
             self._stop_clock(name, sender)
             self._start_clock(name)
 
     def panic(self) -> None:
-        self._feed.clear()
+        for feed in list(self._feeds.values()):
+            feed.clear()
         self.ports.panic()
 
     # Choosing ports
@@ -136,6 +145,9 @@ class MidiService(Service):
             self._stop_clock(name, self._senders.pop(name))
         for name in clocked - self._senders.keys():
             self._start_clock(name)
+        if status.system and status.problem not in ("", self._problem):
+            self.session.notify("warning", status.problem)
+        self._problem = status.problem
         self.session.publish(MidiPorts(status.system, status.problem, (*inputs, *outputs)))
         self.session.publish(Missing("midi", "" if status.system else status.problem))
 
@@ -144,15 +156,15 @@ class MidiService(Service):
     def _play(self, port: str, messages: list[Timed]) -> None:
         delay = INPUT_DELAY - self._latency("in", port)
         playable = [Timed(at + delay, data) for at, data in messages if data[0] < SYSEX]
-        self._feed.put(self.divert(playable))
+        feeds = self._feeds
+        if port not in feeds:
+            feeds[port] = Feed(lambda at: self.session.engine.frame_at(at), self.session.send_midi)
+        feeds[port].put(self.divert(playable))
 
     def _hear_clock(self, port: str, messages: list[Timed]) -> None:
         latency = self._latency("in", port)
         if words := [Timed(at - latency, data) for at, data in messages if data[0] in _CLOCK_WORDS]:
             self._clock_input.put(port, words)
-
-    def _deliver(self, message: Timed) -> bool:
-        return self.session.send_midi(message.data, self.session.engine.frame_at(message.time))
 
     # Clock
 

@@ -132,7 +132,8 @@ def _parameter(
             )
         if decode.byte_index is not None and decode.triplet_index is not None:
             yield Finding((*path, "receiveDecode"), "'tripletIndex' is ignored beside 'byteIndex'")
-    for value in (parameter.min, parameter.max, *parameter.send_value_map):
+    mapped = sorted(parameter.send_value_map, key=parameter.send_value_map.__getitem__)
+    for value in (parameter.min, parameter.max, *mapped[:1], *mapped[-1:]):
         try:
             encode(plugin, parameter, ChainMap({parameter.id: value}, defaults))
         except EncodeError as error:

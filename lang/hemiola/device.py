@@ -45,6 +45,7 @@ class _Edit:
     banks: dict[str, Response] = field(default_factory=dict)
     fired: set[tuple[str, int]] = field(default_factory=set)
     steps: int = 0
+    size: int = 0
 
 
 class Device:
@@ -241,7 +242,11 @@ class Device:
     def _store_and_encode(self, parameter: Parameter, edit: _Edit) -> list[bytes]:
         if bank := self._store(parameter):
             edit.banks[bank.id] = bank
-        return encode(self.plugin, parameter, self.values)
+        messages = encode(self.plugin, parameter, self.values)
+        edit.size += sum(map(len, messages))
+        if edit.size > MAX_JOB_BYTES:
+            raise EncodeError(f"the edit is over the limit of {MAX_JOB_BYTES} bytes")
+        return messages
 
     def _banks(self) -> Iterable[Response]:
         found = (banks.bank_of(self.plugin, each) for each in self.plugin.parameters)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import re
+from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
@@ -14,6 +15,8 @@ from .checks import Finding, suggestion
 from .templates import Hex, Messages, Template, TextTemplate
 
 T = TypeVar("T")
+
+_type_info = cache(inspect.type_info)
 
 
 def value_at(value: Json, path: JsonPath) -> Json:
@@ -103,7 +106,7 @@ def _faulty_key(value: Json, kind: type, path: JsonPath, error: Exception) -> st
 
 def _types(kind: type, value: Json, path: list[str | int]) -> list[inspect.Type]:
     """The types that the value at `path` may have."""
-    types: list[inspect.Type] = [inspect.type_info(kind)]
+    types: list[inspect.Type] = [_type_info(kind)]
     for key in path:
         inner: list[inspect.Type] = []
         for each in _tagged(types, value):

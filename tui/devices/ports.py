@@ -8,7 +8,6 @@ from typing import ClassVar, Literal
 from msgspec.structs import replace
 from textual import events
 from textual.app import ComposeResult
-from textual.containers import Container
 
 from ...dsp.midi.protocol import (
     MAX_LATENCY_MS,
@@ -26,7 +25,7 @@ from ..widgets.control import Control, Slider, Stride, Toggle
 from ..widgets.dialogs import wrapped
 from ..widgets.frame import Frame
 from ..widgets.panel import ControlPanel
-from ..widgets.tab import Tab
+from ..widgets.tab import Stack, Tab
 from .badges import FLOWS
 from .monitor import Monitor
 
@@ -164,7 +163,7 @@ class MidiTab(Tab):
     def compose(self) -> ComposeResult:
         monitor = Frame(Monitor())
         monitor.add_class("traffic")
-        yield Container(Frame(PortPanel()), monitor, classes="with-traffic")
+        yield Stack(Frame(PortPanel()), monitor, classes="with-traffic")
 
     def on_resize(self, event: events.Resize) -> None:
         self.set_class(event.size.width >= WIDE, "wide")

@@ -7,7 +7,6 @@ from typing import ClassVar
 
 from textual import events
 from textual.app import ComposeResult
-from textual.containers import Container
 
 from ...dsp.devices import protocol as p
 from ...dsp.failure import Failure
@@ -18,7 +17,7 @@ from ...lang.hemiola import Device, layout
 from ...lang.hemiola.controls import help_for
 from ..widgets.dialogs import Choice, Confirm, Menu, Picker, Prompt
 from ..widgets.frame import Frame
-from ..widgets.tab import Tab
+from ..widgets.tab import Stack, Tab
 from .banner import Banner
 from .controls import Button
 from .monitor import Monitor, SandboxQueue
@@ -45,7 +44,7 @@ class DeviceTab(Tab):
 
     def compose(self) -> ComposeResult:
         yield self._banner
-        yield Container(self._frame, self._side, classes="with-traffic")
+        yield Stack(self._frame, self._side, classes="with-traffic")
 
     def on_mount(self) -> None:
         self._lay_out()

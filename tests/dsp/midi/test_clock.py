@@ -27,6 +27,12 @@ def test_start_is_followed_by_24_even_pulses_to_the_beat():
     assert times == pytest.approx([1 + pulse / 48 for pulse in range(24)])
 
 
+def test_the_first_pulse_never_overtakes_start():
+    sender = ClockSender()
+    (start,) = sender.change(Transport(RATE, RATE, playing=True), time_of)
+    assert sender.pulses(lambda frame: time_of(frame) - 0.005, 1, 1.01)[0].time > start.time
+
+
 def test_a_change_of_tempo_neither_drops_nor_repeats_a_pulse():
     sender, transport = ClockSender(), Transport(RATE, playing=True)
     sender.change(transport, time_of)

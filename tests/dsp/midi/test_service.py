@@ -23,7 +23,7 @@ def jack():
 @contextmanager
 def rig(patch, **options):
     with Gear("Keys") as keys, playing(patch, **options) as session:
-        assert session.optimised().playing
+        assert session.built().playing
         session.until(
             lambda: session.state(MidiPorts) and keys.output in session.state(MidiPorts).names("in")
         )
@@ -31,7 +31,6 @@ def rig(patch, **options):
 
 
 def use(session, gear, **uses):
-    """Returns once the gear's input is connected."""
     session.send(ChoosePort(PortChoice("out", gear.input, **uses)))
     session.catch_up()
 
@@ -73,6 +72,16 @@ def test_input_lands_inside_the_block_and_the_patchs_output_goes_out(tmp_path):
         assert any(frame % 512 for frame in frames)
         session.send(p.Panic())
         until(lambda: {"80 07 00", "BF 7B 00"} <= set(keys.heard))
+
+
+def test_a_burst_keeps_its_order_through_the_patch_and_out(tmp_path):
+    burst = [f"{status} {index % 128:02X} 40" for index in range(500) for status in ("E0", "90", "80")]
+    with rig(thru_patch(tmp_path), audio=p.AudioSettings("none", block_size=64)) as (session, keys):
+        use(session, keys, patch=True)
+        for start in range(0, len(burst), 30):
+            keys.send(*burst[start : start + 30])
+            time.sleep(0.01)
+        keys.expect(*burst)
 
 
 def test_a_learned_controller_takes_over_softly_and_is_saved_with_the_patch(tmp_path):
@@ -136,6 +145,7 @@ def test_a_flood_of_controllers_loses_no_note_off_and_leaves_the_audio_whole(tmp
         session.until(lambda: session.state(MidiMap))
         keys.send("B0 01 40", "90 7F 40")
         session.settles_at(0.01)
+        session.until(lambda: session.state(Traffic, "in", keys.output))
         since, began = session.ask(p.GetLevels(), p.Levels).frame, len(session.heard)
         for burst in range(200):
             controllers = [bytes((0xB0, 1 + index % 4, (burst + index) % 128)) for index in range(100)]

@@ -46,7 +46,7 @@ def test_a_first_message_read_late_does_not_make_the_rest_late():
 
 def test_a_full_queue_delays_messages_but_loses_no_note_off():
     heard, room = [], [1]
-    feed = Feed(lambda message: len(heard) < room[0] and not heard.append(message.data.hex()))
+    feed = Feed(round, lambda data, _: len(heard) < room[0] and not heard.append(data.hex()))
     feed.put(
         timed("90 3c 40", *(f"b0 01 {value % 128:02x}" for value in range(10_000)), "80 3c 00", "90 3e 40")
     )
@@ -55,6 +55,14 @@ def test_a_full_queue_delays_messages_but_loses_no_note_off():
     room[0] = 99
     feed.retry()
     assert heard == ["903c40", "b0010f", "803c00", "803e00"]
+
+
+def test_a_clock_that_steps_back_cannot_reorder_messages():
+    estimates, frames = iter([100, 97, 120]), []
+    Feed(lambda _: next(estimates), lambda _, frame: not frames.append(frame)).put(
+        timed("90 3C 40", "80 3C 00", "C0 01")
+    )
+    assert frames == [100, 100, 120]
 
 
 def test_the_monitor_folds_a_sweep_counts_clock_and_stays_small():

@@ -110,6 +110,12 @@ def test_an_endless_chain_of_rules_is_refused():
     assert device.values["p0"] == 0
 
 
+def test_rules_that_multiply_a_long_frame_are_refused():
+    long = {"id": "b", "sendCommand": {"type": "sysex", "bytes": f"F0 {'00 ' * 20_000}F7"}}
+    with pytest.raises(EncodeError, match="over the limit"):
+        made({"id": "a", "onSet": [{"param": "b"}] * 5000}, long).set("a", 1)
+
+
 def test_write_all_under_the_cc_protocol_sends_only_controllers():
     program = {"id": "program", "sendCommand": {"type": "program_change"}}
     assert hexes(made({"id": "a", "cc": 7}, program, protocol={"type": "cc"}).write_all()) == ["B0 07 00"]
