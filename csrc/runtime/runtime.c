@@ -16,6 +16,7 @@
 #include "instance.h"
 #include "engine.h"
 #include "drivers.h"
+#include "playout.h"
 
 #include "queue.c"
 #include "carry.c"
@@ -25,3 +26,4 @@
 #include "output.c"
 #include "engine.c"
 #include "drivers.c"
+#include "playout.c"

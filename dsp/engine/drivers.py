@@ -9,7 +9,7 @@ import subprocess
 import sys
 import threading
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import IO, Any, Protocol
 
 from ..build.library import address_of
 from ..failure import Failure
@@ -74,22 +74,27 @@ def players() -> list[str]:
     return [name for name in _PLAYERS if shutil.which(name)]
 
 
+def start_player(name: str, rate: int) -> tuple[subprocess.Popen[bytes], IO[bytes]]:
+    """One of `players()`, and the pipe from which it reads stereo float32."""
+    command = [name, *_PLAYERS[name].format(rate=rate).split()]
+    try:
+        if name == "pw-cat" and b"--raw" in subprocess.run([name, "--help"], capture_output=True).stdout:
+            command.insert(1, "--raw")  # needed since it was introduced, and refused before
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL)
+    except OSError as error:
+        raise Failure(f"cannot run {name}: {error.strerror}") from None
+    assert process.stdin
+    with contextlib.suppress(AttributeError, OSError):
+        fcntl.fcntl(process.stdin, fcntl.F_SETPIPE_SZ, _PLAYER_PIPE_BYTES)
+    return process, process.stdin
+
+
 class Player:
     """Plays through one of `players()`, which sets the pace by how fast it reads."""
 
     def __init__(self, engine: Engine, name: str) -> None:
         self.name = name
-        command = [name, *_PLAYERS[name].format(rate=engine.rate).split()]
-        try:
-            if name == "pw-cat" and b"--raw" in subprocess.run([name, "--help"], capture_output=True).stdout:
-                command.insert(1, "--raw")  # needed since it was introduced, and refused before
-            self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL)
-        except OSError as error:
-            raise Failure(f"cannot run {name}: {error.strerror}") from None
-        assert self._process.stdin
-        self._pipe = self._process.stdin
-        with contextlib.suppress(AttributeError, OSError):
-            fcntl.fcntl(self._pipe, fcntl.F_SETPIPE_SZ, _PLAYER_PIPE_BYTES)
+        self._process, self._pipe = start_player(name, engine.rate)
         self._clock = Clock(engine, name, self._pipe.fileno(), keeps_time=False)
 
     def is_running(self) -> bool:
@@ -111,7 +116,7 @@ class DeviceInfo:
     default_rate: int
 
 
-def _portaudio() -> Any:
+def portaudio() -> Any:
     try:
         import sounddevice
     except OSError:
@@ -132,7 +137,7 @@ def rescan() -> None:
 
 def devices() -> list[DeviceInfo]:
     """Raises `Failure` if there is no PortAudio."""
-    sounddevice = _portaudio()
+    sounddevice = portaudio()
     try:
         found = sounddevice.query_devices()
     except sounddevice.PortAudioError as error:
@@ -155,7 +160,7 @@ def find_output(name: str = "") -> DeviceInfo:
     if not outputs:
         raise Failure("there is no audio output device")
     if not name:
-        default = _portaudio().default.device[1]
+        default = portaudio().default.device[1]
         return next((device for device in outputs if device.index == default), outputs[0])
     matches = [d for d in outputs if d.name == name] or [d for d in outputs if name.lower() in d.name.lower()]
     if not matches:
@@ -166,7 +171,7 @@ def find_output(name: str = "") -> DeviceInfo:
 def _find_input(output: DeviceInfo) -> DeviceInfo:
     if output.inputs:
         return output
-    default = _portaudio().default.device[0]
+    default = portaudio().default.device[0]
     for device in devices():
         if device.index == default and device.inputs:
             return device
@@ -178,7 +183,7 @@ class SoundCard:
 
     def __init__(self, engine: Engine, output: DeviceInfo, block_size: int | None, with_input: bool) -> None:
         self.name = output.name
-        sounddevice, ffi = _portaudio(), runtime.declarations()
+        sounddevice, ffi = portaudio(), runtime.declarations()
         source = _find_input(output) if with_input else None
         inputs, outputs = min(source.inputs, 2) if source else 0, min(output.outputs, 2)
         self._engine = engine

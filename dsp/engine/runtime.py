@@ -13,7 +13,7 @@ from ..failure import Failure
 SOURCE = '#include "runtime/runtime.c"\n'
 _HEADERS = (
     "program.h",
-    *(f"runtime/{name}.h" for name in ("queue", "carry", "instance", "engine", "drivers")),
+    *(f"runtime/{name}.h" for name in ("queue", "carry", "instance", "engine", "drivers", "playout")),
 )
 
 # A program may have 5 MB of locals.

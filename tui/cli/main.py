@@ -22,6 +22,8 @@ COMMANDS = {
     "play": "play a patch without a screen, and swap in each saved edit",
     "attach": "bring the screen back to a session that is still playing",
     "stop": "end a session",
+    "listen": "hear a session on another machine, and play it from here, through ssh",
+    "tap": "write a session's sound to standard output, as WAV",
     "view": "serve a patch's web view, and print its address",
     "check": "report the problems in patches, sources, RMT modules and Hemiola plugins",
     "render": "render a patch or an RMT module to an audio file",
