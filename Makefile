@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := lang dsp tui csrc themes examples
 
-.PHONY: run test lint typing-tree
+.PHONY: run test lint docs typing-tree
 
 run: .venv/installed
 	$(BIN)/cmaj-tui
@@ -15,6 +15,10 @@ lint: .venv/installed typing-tree
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p cmaj
 	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache
+
+docs: .venv/installed
+	$(BIN)/python docs/make/keys.py
+	$(BIN)/python docs/make/picture.py
 
 # The folders install under one name, which mypy can only follow through real paths.
 typing-tree:

@@ -17,6 +17,8 @@ import time
 from pathlib import Path
 
 COMMAND = str(Path(sys.executable).with_name("cmaj-tui"))
+# Only the editor's cursor has this background in the default theme, and it is drawn with the typed text.
+CURSOR = b"48;2;79;224;207"
 COLUMNS, ROWS = 200, 60
 LINES = 3500
 KEY_PRESSES = 300
@@ -26,18 +28,22 @@ CTRL_F, CTRL_C, CTRL_S, CTRL_K, CTRL_Q, BACKSPACE = (bytes([code]) for code in (
 
 
 class Terminal:
-    """Answers the screen's questions about the cursor, as a terminal would. `rate` makes it a slow one."""
+    """Answers the screen's questions about the cursor, as a terminal would. Set `rate` for a slow link."""
 
-    def __init__(self, *arguments, rate=None):
+    def __init__(self, *arguments):
         self.pid, self._fd = pty.fork()
         if not self.pid:
             fcntl.ioctl(0, termios.TIOCSWINSZ, struct.pack("4H", ROWS, COLUMNS, 0, 0))
             os.execv(COMMAND, [COMMAND, "--audio=none", *map(str, arguments)])
-        self.rate, self.received = rate, 0
+        self.rate, self.received = None, 0
         self._in_flight, self._free_at = [], 0.0
 
     def __enter__(self):
-        self.wait_for(b"#1 optimised", 120)
+        try:
+            self.wait_for(b"timis", 120)  # of "optimised", whose ends may already be on the screen
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_):
@@ -74,45 +80,47 @@ class Terminal:
 
     def watch(self, seconds):
         """Bytes a second, and the share of a core that the screen's process used."""
-        received, used, end = self.received, self._cpu_seconds(), time.monotonic() + seconds
+        received, used, end = self.received, self.cpu_seconds(), time.monotonic() + seconds
         while time.monotonic() < end:
             self._read()
-        return (self.received - received) / seconds, (self._cpu_seconds() - used) / seconds
+        return (self.received - received) / seconds, (self.cpu_seconds() - used) / seconds
 
-    def _cpu_seconds(self):
+    def cpu_seconds(self):
         fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def long_patch(folder):
-    """A chain of processors, all in use. Returns its path, and the line of the number to be typed into."""
+    """A chain of processors, all in use. The number to be typed into is half way down."""
     stage = (Path(__file__).parent / "screen_stage.cmajor").read_text()
     count = LINES // stage.count("\n")
     names = [f"Stage{number}" for number in range(count)]
     text = "".join(stage.replace("Stage", name) for name in names)
     text = text.replace("0.25f", "0.125f", count // 2).replace("0.25f", "0.777f", 1)
-    text += f"graph Long [[ main ]]\n{{\n    output stream float out;\n    connection {' -> '.join(names)} -> out;\n}}\n"
+    text += f"graph Long [[ main ]] {{ output stream float out; connection {' -> '.join(names)} -> out; }}"
     path = folder / "long.cmajor"
     path.write_text(text)
-    return path, text[: text.index("0.777f")].count("\n") + 1
+    return path
 
 
-def typing_times(terminal, line, presses):
-    """Types digits into a number, saving every tenth, so that a build never seen before is always running."""
+def typing_times(terminal, presses):
+    """Types digits into a number, and saves every tenth key, so that builds never seen before keep coming."""
     terminal.send(CTRL_F + b"0.777" + CTRL_C)
     terminal.watch(2)
-    chance, times, column = random.Random(), [], len("    let drive = 0.777") + 1
+    chance, times = random.Random(), []
+    used = terminal.cpu_seconds()
     for press in range(presses):
         is_adding = press % 20 < 10
-        column += 1 if is_adding else -1
         started = time.monotonic()
         terminal.send(str(chance.randrange(10)).encode() if is_adding else BACKSPACE)
-        terminal.wait_for(f" {line}:{column} ".encode())
+        terminal.wait_for(CURSOR)
         times.append(1000 * (time.monotonic() - started))
         if press % 20 in (5, 13):
             terminal.send(CTRL_S)
         terminal.watch(TYPING_INTERVAL * chance.uniform(0.5, 1.5))
-    return f"median {statistics.median(times):.1f} ms, 95th percentile {statistics.quantiles(times, n=20)[-1]:.1f} ms"
+    cost = 1000 * (terminal.cpu_seconds() - used) / presses
+    median, slow = statistics.median(times), statistics.quantiles(times, n=20)[-1]
+    return f"median {median:.1f} ms, 95th percentile {slow:.1f} ms; {cost:.0f} ms of CPU from key to key"
 
 
 def main():
@@ -127,17 +135,15 @@ def main():
             terminal.watch(3)
             rate, load = terminal.watch(10)
             print(f"playing, with meters, scope and spectrum: {rate / 1000:.1f} kB/s, {load:.1%} of a core")
-        path, line = long_patch(Path(folder))
+        path = long_patch(Path(folder))
         with Terminal(path) as terminal:
             print(
-                f"key to screen, {LINES} lines, playing and building: {typing_times(terminal, line, KEY_PRESSES)}"
+                f"key to screen, {LINES} lines, playing and building: {typing_times(terminal, KEY_PRESSES)}"
             )
-        path, line = long_patch(Path(folder))
+        path = long_patch(Path(folder))
         with Terminal(path) as terminal:
             terminal.rate = SLOW_LINK_BYTES_PER_SECOND
-            print(
-                f"the same over {terminal.rate / 1000:g} kB/s: {typing_times(terminal, line, KEY_PRESSES // 5)}"
-            )
+            print(f"the same over {terminal.rate / 1000:g} kB/s: {typing_times(terminal, KEY_PRESSES // 5)}")
         path.write_text("processor Silence { output stream float out; void main() { loop { advance(); } } }")
         with Terminal(path) as terminal:
             terminal.send(CTRL_K)  # stops the transport, whose beat would be a change

@@ -11,7 +11,7 @@ from typing import ClassVar, TypeVar
 
 from textual import events
 from textual.app import App, ComposeResult
-from textual.containers import Container
+from textual.screen import Screen
 from textual.widget import Widget
 
 from ..dsp import folders
@@ -22,7 +22,7 @@ from . import config, dispatch
 from .editor.workspace import Workspace
 from .feature import Feature
 from .features.registry import FEATURES, SECTIONS
-from .keymap import Keymap
+from .keymap import Keymap, canonical
 from .link import Connection, Link
 from .panes.bars import Footer, TopBar
 from .panes.patch_tab import PatchTab
@@ -33,9 +33,13 @@ from .widgets.canvas import Canvas
 from .widgets.dialogs import Dialog
 from .widgets.frame import Frame
 from .widgets.overlay import Overlay
-from .widgets.tab import Tab
+from .widgets.tab import Stack, Tab
 
 F = TypeVar("F", bound=Feature)
+
+
+class _Backdrop(Screen[None], inherit_bindings=False):
+    BLANK = True
 
 
 class Instrument(App[str], inherit_bindings=False):
@@ -51,8 +55,8 @@ class Instrument(App[str], inherit_bindings=False):
         """`paths` are offered to the features once the session has answered."""
         if not os.environ.get("NO_COLOR"):
             os.environ.pop("NO_COLOR", None)  # an empty value means nothing, though Textual heeds it
-        # Unless colours are left to the terminal, Textual takes NO_COLOR to mean shades of grey.
-        super().__init__(driver_class=Terminal, ansi_color=True if "NO_COLOR" in os.environ else None)
+        # Otherwise Textual replaces the terminal's own colours, and takes NO_COLOR to mean shades of grey.
+        super().__init__(driver_class=Terminal, ansi_color=True)
         self.complaints: list[str] = []  # about the user's config and themes
         self.session = Link(connection, self.guarded)
         self.next_key: Callable[[str], object] | None = None  # takes the next key, whatever it is
@@ -97,9 +101,12 @@ class Instrument(App[str], inherit_bindings=False):
     def get_theme_variable_defaults(self) -> dict[str, str]:
         return {"faint": "gray"}
 
+    def get_default_screen(self) -> Screen[None]:
+        return _Backdrop(id="_default")
+
     def compose(self) -> ComposeResult:
         yield self.top_bar
-        yield Container(self.patch_tab, id="tabs")
+        yield Stack(self.patch_tab, id="tabs")
         yield StatusLine()
         yield self.footer
         yield self.overlay
@@ -224,7 +231,9 @@ class Instrument(App[str], inherit_bindings=False):
                 self.guarded(self.focused.after_key)
             if was_used is not False or dialog:
                 return
-        is_outside = isinstance(event, events.MouseDown) and event.screen_offset not in self.overlay.region
+        is_outside = isinstance(event, events.MouseDown) and not self.overlay.region.contains(
+            event.x, event.y
+        )
         if is_outside and self.overlay.dialog:
             self.overlay.dialog.action_cancel()
         await super().on_event(event)
@@ -233,16 +242,20 @@ class Instrument(App[str], inherit_bindings=False):
         self.footer.forget()
         if isinstance(event, events.Paste):
             return dispatch.type_text(self, event.text.replace("\r\n", "\n").replace("\r", "\n"))
-        self.pressed_key, self.pressed_at = event.key, event.time
+        key = canonical(event.key)
+        self.pressed_key, self.pressed_at = key, event.time
         take, self.next_key = self.next_key, None
         if take:
-            take(event.key)
-            if event.key not in self.keymap.keys("sound", "panic"):
+            take(key)
+            if key not in self.keymap.keys("sound", "panic"):
                 return True
-        return dispatch.press(self, event.key, event.character)
+        return dispatch.press(self, key, event.character)
 
     def on_descendant_focus(self) -> None:
         self.update_bars()
 
     def on_resize(self) -> None:
+        if self.terminal:
+            self.terminal.shadow.forget()
+            self.refresh()
         self.call_after_refresh(self.overlay.place)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import string
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from textual.keys import key_to_character
+from textual.keys import _character_to_key
 
 ANYWHERE = "anywhere"
 
@@ -41,12 +42,12 @@ class Keymap:
         """`rebound` maps `scope.name` to the keys that replace that action's own."""
         self.sections = tuple(sections)
         defaults = {
-            f"{section.scope}.{action.name}": tuple(action.keys.split())
+            f"{section.scope}.{action.name}": tuple(map(canonical, action.keys.split()))
             for section in self.sections
             for action in section.actions
         }
         self.unknown = sorted(set(rebound) - set(defaults))
-        chosen = {name: tuple(map(_canonical, keys)) for name, keys in rebound.items() if name in defaults}
+        chosen = {name: tuple(map(canonical, keys)) for name, keys in rebound.items() if name in defaults}
         self._keys = defaults | chosen
         # The user's choice takes its key from whatever had it by default in the same place.
         places = {section.scope: section.within or section.scope for section in self.sections}
@@ -68,16 +69,22 @@ class Keymap:
         return [section for section in self.sections if (section.within or section.scope) == place]
 
 
-def _canonical(key: str) -> str:
-    """Textual's name for a key that a user wrote as `Ctrl+S` or `/`."""
-    if len(key) > 1:
-        return _ALIASES.get(key.lower(), key.lower())
-    from textual.keys import _character_to_key
+def canonical(key: str) -> str:
+    """One name for a key, whether a user wrote it as `Ctrl+/` or a terminal sent it as `ctrl+slash`."""
+    *modifiers, name = key.split("+") if key != "+" else [key]
+    name = _NAMES.get(name) or (name.lower() if modifiers or len(name) > 1 else name)
+    key = "+".join([*sorted(modifier.lower() for modifier in modifiers), name])
+    return _ALIASES.get(key, key)
 
-    return _character_to_key(key)
+
+def character_of(key: str) -> str | None:
+    return key if len(key) == 1 else _CHARACTERS.get(key)
 
 
-_ALIASES = {"ctrl+/": "ctrl+underscore", "ctrl+space": "ctrl+@", "ctrl+]": "ctrl+right_square_bracket"}
+_NAMES = {character: _character_to_key(character) for character in string.punctuation}
+_CHARACTERS = {name: character for character, name in _NAMES.items()}
+# Most terminals cannot tell these pairs apart.
+_ALIASES = {"ctrl+underscore": "ctrl+slash", "ctrl+at": "ctrl+space"}
 _LABELS = {
     "up": "↑",
     "down": "↓",
@@ -96,9 +103,8 @@ _MODIFIERS = {"ctrl": "^", "alt": "Alt+", "shift": "⇧"}
 
 
 def key_label(key: str) -> str:
-    key = next((alias for alias, name in _ALIASES.items() if name == key), key)
     *modifiers, name = key.split("+")
-    name = _LABELS.get(name) or key_to_character(name) or name.capitalize()
+    name = _LABELS.get(name) or character_of(name) or name.capitalize()
     if modifiers and len(name) == 1:
         name = name.upper()
     return "".join(_MODIFIERS.get(modifier, f"{modifier}+") for modifier in modifiers) + name

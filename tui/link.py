@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import AsyncIterator, Callable
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from textual.widget import Widget
 
+from ..dsp.failure import Failure
 from ..dsp.session.messages import Message, State
-from ..dsp.session.protocol import Welcome
+from ..dsp.session.protocol import CatchUp, UpToDate, Welcome
 
 M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=State)
+
+_FINISH_SECONDS = 10.0
 
 
 class Connection(Protocol):
     def send(self, message: Message) -> None: ...
     def messages(self) -> AsyncIterator[Message]: ...
+    def wait_for(self, kind: type[M], *, timeout: float) -> M: ...
 
 
 class Link:
@@ -45,6 +50,12 @@ class Link:
 
     def all(self, kind: type[S]) -> list[S]:
         return [state for state in self._states.values() if isinstance(state, kind)]
+
+    def finish(self) -> None:
+        """Waits until the session has read all that was sent. It may not, once the connection has closed."""
+        self.send(CatchUp())
+        with contextlib.suppress(Failure):
+            self._connection.wait_for(UpToDate, timeout=_FINISH_SECONDS)
 
     async def listen(self) -> None:
         async for message in self._connection.messages():

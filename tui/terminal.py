@@ -1,12 +1,15 @@
-"""Textual's terminal driver, taught to count what it writes and to measure the line to the terminal."""
+"""Textual's terminal driver, taught to write less, to count it, and to measure the line."""
 
 from __future__ import annotations
 
 import time
+from functools import cached_property
 
 from textual import events
 from textual.drivers.linux_driver import LinuxDriver
 from textual.message import Message
+
+from .shadow import Shadow
 
 _WHERE_IS_THE_CURSOR = "\x1b[6n"
 
@@ -25,7 +28,16 @@ class Terminal(LinuxDriver):
     _asked_at: float | None = None
     _has_answered = False
 
+    @cached_property
+    def shadow(self) -> Shadow:
+        return Shadow()
+
+    def start_application_mode(self) -> None:
+        self.shadow.forget()
+        super().start_application_mode()  # type: ignore[no-untyped-call]
+
     def write(self, data: str) -> None:
+        data = self.shadow.shortened(data, self._get_terminal_size())
         self.bytes_written += len(data.encode("utf-8", "replace"))
         super().write(data)
 

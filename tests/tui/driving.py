@@ -15,7 +15,7 @@ from textual.keys import _character_to_key, key_to_character
 
 from cmaj.dsp.session import launch
 from cmaj.dsp.session.messages import VERSION
-from cmaj.dsp.session.protocol import AudioSettings, Stop, UpToDate, Welcome
+from cmaj.dsp.session.protocol import AudioSettings, Ended, Stop, UpToDate, Welcome
 from cmaj.tui.app import Instrument
 
 SMALL, LARGE = (80, 24), (200, 60)
@@ -125,3 +125,4 @@ async def live(*paths, size=SMALL):
                 yield driver
         finally:
             client.send(Stop())
+            client.wait_for(Ended)

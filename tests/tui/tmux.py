@@ -49,8 +49,8 @@ class Tmux:
     def type(self, text):
         self._run("send-keys", "-l", "--", text.replace(";", "\\;") if text.endswith(";") else text)
 
-    def text(self):
-        return self._run("capture-pane", "-p")
+    def text(self, with_styles=False):
+        return self._run("capture-pane", "-pe" if with_styles else "-p")
 
     def wait_for(self, text):
         wait_until(lambda: text in self.text(), lambda: f"for {text!r} in\n{self.text()}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import sys
 from pathlib import Path
@@ -52,7 +53,10 @@ def show(name: str) -> int:
         from ..app import Instrument
 
         app = Instrument(client)
-        if farewell := app.run():
+        gc.freeze()  # or each full collection would walk all of Textual, between a key and its echo
+        farewell = app.run()
+        app.session.finish()
+        if farewell:
             print(printable(farewell))
     return app.return_code or 0
 

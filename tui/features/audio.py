@@ -63,7 +63,9 @@ class Audio(Feature):
         if self.app.session.latest(protocol.PatchStatus()).takes_audio:
             row.append((f"in: {self.app.session.latest(InputStatus()).kind}  ", "muted"))
         if (status := self._status) and status.output == "none":
-            row.append(("no audio out", "warning"))
+            row.append(
+                ("audio off", "muted") if status.settings.mode == "none" else ("no audio out", "warning")
+            )
         elif status:
             row.append((f"{status.rate / 1000:g}k/{status.block_size}", "muted"))
         return row

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import signal
 import subprocess
 from functools import partial
 from pathlib import Path
@@ -116,6 +117,7 @@ class Files(Feature):
                 return
         setting = os.environ.get("VISUAL") or os.environ.get("EDITOR") or "vi"
         fault = ""
+        on_interrupt = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for the editor alone
         try:
             with self.app.suspend():
                 # Textual gives the terminal back only if nothing is raised in here.
@@ -127,6 +129,8 @@ class Files(Feature):
                     fault = cause(error)
         except SuspendNotSupported:
             fault = "this terminal cannot be handed over"
+        finally:
+            signal.signal(signal.SIGINT, on_interrupt)
         workspace.notice_outside_changes()
         if fault:
             raise Failure(f"cannot run the editor '{setting}': {fault}")

@@ -101,5 +101,6 @@ class Lifecycle(Feature):
     def _hang_up(self) -> None:
         try:
             self._stop_features()
+            self.app.session.finish()
         finally:
             os._exit(_HUNG_UP)  # an orderly exit would wait to restore a terminal that is not there

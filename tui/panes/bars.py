@@ -75,8 +75,9 @@ class Footer(_Bar):
     def forget(self) -> None:
         if self._timer:
             self._timer.stop()
+        if self._message:
+            self.redraw()
         self._message, self._timer = [], None
-        self.redraw()
 
     def draw(self, width: int, height: int) -> list[Row]:
         self._buttons = []

@@ -11,6 +11,7 @@ from ..editor.document import Document
 from ..widgets.canvas import Row
 from ..widgets.dialogs import Page, wrapped
 from ..widgets.listing import Listing
+from .status import duration
 
 
 class BuildsPane(Listing):
@@ -44,7 +45,7 @@ class BuildsPane(Listing):
             (" ● " if is_playing else "   ", "good"),
             (f"#{build.number:<3}", "bold" if is_playing else ""),
             (time.strftime(" %H:%M:%S ", time.localtime(build.time)), "muted"),
-            (f"{build.times.total:>4.0f} ms  ", "number"),
+            (f"{duration(build.times.total):>7}  ", "number"),
             (build.carried.summary(), ""),
         ]
 
@@ -54,7 +55,9 @@ class BuildsPane(Listing):
 
     def action_kept(self) -> None:
         if self._builds:
-            build = self._builds[self.cursor]
+            # Only the playing build comes with the names of all that was kept.
+            build, playing = self._builds[self.cursor], self.instrument.session.latest(BuildStatus()).playing
+            build = playing if playing and playing.number == build.number else build
             self.instrument.show(Page(f"Build #{build.number}", lambda width: _details(build, width)))
 
     def action_source(self) -> None:
@@ -100,7 +103,7 @@ def _details(build: Build, width: int) -> list[Row]:
     rows = wrapped(
         f"Heard after {times.total:.0f} ms: {times.check:.0f} to check, {times.generate:.0f} to write the C, "
         f"{times.compile:.0f} to compile it and {times.prepare:.0f} to prepare the swap.\n"
-        f"The {build.tier} build {carried.summary()}.",
+        f"The swap {carried.summary()}.",
         width,
     )
     for title, names, role in (

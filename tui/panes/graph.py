@@ -100,7 +100,14 @@ def _in_signal_order(vertices: dict[str, _Vertex]) -> list[_Vertex]:
             feeds[target] -= 1
             if not feeds[target] and target not in order:
                 heapq.heappush(ready, number[target])
-    return list(order.values())
+    # Each of the graph's inputs goes just above the first thing that it feeds, which keeps lanes short.
+    place = {name: row for row, name in enumerate(order)}
+
+    def first_use(vertex: _Vertex) -> float:
+        is_input = vertex.node is None and vertex.targets
+        return min(place[target] for target in vertex.targets) - 0.5 if is_input else place[vertex.name]
+
+    return sorted(order.values(), key=first_use)
 
 
 def _lanes(order: list[_Vertex]) -> list[Row]:

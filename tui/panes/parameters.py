@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
+from itertools import groupby, takewhile
 
 from ...dsp.patch.parameters import Parameter
 from ...dsp.session.protocol import ParameterValue, PatchStatus, SetParameters
@@ -14,6 +15,10 @@ from ..widgets.panel import ControlPanel
 # A `discrete` parameter with more values than this is easier to play as a slider.
 _MOST_OPTIONS = 32
 _MOST_UNANSWERED = 64
+# A longer list with no `group` annotations is divided by its names.
+_MOST_UNGROUPED = 12
+# With no more rows than this, the scope and the spectrum take some of the pane's room.
+_FEW_ROWS = 11
 
 
 def value_text(parameter: Parameter, value: float) -> str:
@@ -98,6 +103,16 @@ class _ParameterToggle(_ParameterSelector, Toggle):
         return self._parameter.labels or Toggle.options(self)
 
 
+def _group_by_name(controls: list[Control]) -> None:
+    """Neighbours such as "Filter Cutoff" and "Filter Drive" go under a heading of the words they share."""
+    for _, neighbours in groupby(controls, lambda control: control.label.split()[:1]):
+        run = list(neighbours)
+        columns = zip(*(control.label.split()[:-1] for control in run), strict=False)
+        shared = [words[0] for words in takewhile(lambda words: len(set(words)) == 1, columns)]
+        for control in run if len(run) > 1 else ():
+            control.group, control.label = " ".join(shared), " ".join(control.label.split()[len(shared) :])
+
+
 class ParameterPane(ControlPanel):
     SCOPES = ("parameters", "controls")
     LABEL = "Parameters"
@@ -154,7 +169,10 @@ class ParameterPane(ControlPanel):
         for parameter in patch.parameters:
             if not parameter.is_hidden:
                 groups.setdefault(parameter.group, []).append(self._control(parameter))
+        if len(groups[""]) > _MOST_UNGROUPED:
+            _group_by_name(groups[""])
         self.set_controls([control for group in groups.values() for control in group])
+        self.instrument.patch_tab.set_class(len(self.controls) + len(groups) <= _FEW_ROWS, "few-parameters")
 
     def _control(self, parameter: Parameter) -> Control:
         if (parameter.is_boolean or parameter.number_kind == "bool") and parameter.options <= 2:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from textual import events
 from textual.app import ComposeResult
-from textual.containers import Vertical
 
 from ..editor.pane import EditorPane
 from ..widgets.frame import Frame
-from ..widgets.tab import Tab
+from ..widgets.tab import Stack, Tab
 from .builds import BuildsPane
 from .console import ConsolePane
 from .generated import GeneratedPane
@@ -34,8 +33,8 @@ class PatchTab(Tab):
         self._own_frames = [Frame(each, classes="picture when-tall") for each in (Scope(), Spectrum())]
 
     def compose(self) -> ComposeResult:
-        yield Vertical(self.editor_frame, self.dock)
-        yield Vertical(self.parameters_frame, self._shared_frame, *self._own_frames, id="controls-column")
+        yield Stack(self.editor_frame, self.dock)
+        yield Stack(self.parameters_frame, self._shared_frame, *self._own_frames, id="controls-column")
 
     def on_resize(self, event: events.Resize) -> None:
         self.set_class(event.size.height >= _ROWS_FOR_BOTH_PICTURES, "tall")

@@ -6,10 +6,10 @@ import contextlib
 
 import msgspec
 from textual import events
-from textual.keys import key_to_character
 from textual.timer import Timer
 
 from ...dsp.session.protocol import PatchStatus, PlayNote, SendMidi, Shared
+from ..keymap import character_of
 from ..widgets.canvas import Canvas, Row
 
 _NOTE_ON, _NOTE_OFF = 0x90, 0x80
@@ -146,7 +146,7 @@ class Piano(Canvas, can_focus=True):
                 is_lettered = (
                     y == (self._black_rows if is_black else rows) - 1 and letters.get((x, is_black)) == key
                 )
-                letter = (key_to_character(names[key]) or "?") if key is not None and is_lettered else " "
+                letter = (character_of(names[key]) or "?") if key is not None and is_lettered else " "
                 row.append(
                     ("▐", "white_key") if key is None else (letter.upper(), self._roles(key, is_black))
                 )

@@ -6,7 +6,7 @@ import math
 import time
 from dataclasses import dataclass
 
-from ...dsp.session.protocol import BuildStatus, Levels, Options
+from ...dsp.session.protocol import Build, BuildStatus, Levels, Options
 from ..widgets.canvas import Canvas, Row, spread
 
 _FLOOR_DB = -54.0
@@ -57,13 +57,19 @@ class StatusLine(Canvas):
         self._meters = (Meter(), Meter())
         self._mean_load = self._shown_load = 0.0
         self._xruns = 0
+        self._first_heard: Build | None = None  # the playing build as it began, before it was optimised
         self._fed_at = self._limited_at = -math.inf
 
     def on_mount(self) -> None:
         session = self.instrument.session
         session.subscribe(Levels, self._feed, self)
-        session.subscribe(BuildStatus, lambda _: self.redraw(), self)
+        session.subscribe(BuildStatus, self._built, self)
         session.subscribe(Options, lambda _: self.redraw(), self)
+
+    def _built(self, status: BuildStatus) -> None:
+        if not (self._first_heard and status.playing and status.playing.number == self._first_heard.number):
+            self._first_heard = status.playing
+        self.redraw()
 
     def _feed(self, levels: Levels) -> None:
         now = time.monotonic()
@@ -98,10 +104,16 @@ class StatusLine(Canvas):
             ),
             (" ", ""),
         ]
-        return [spread(describe(self.instrument.session.latest(BuildStatus()), options), right, width)]
+        heard_after = self._first_heard.times.total if self._first_heard else 0.0
+        left = _describe(self.instrument.session.latest(BuildStatus()), options, heard_after)
+        return [spread(left, right, width)]
 
 
-def describe(status: BuildStatus, options: Options) -> Row:
+def duration(milliseconds: float) -> str:
+    return f"{milliseconds:.0f} ms" if milliseconds < 1000 else f"{milliseconds / 1000:.1f} s"
+
+
+def _describe(status: BuildStatus, options: Options, heard_after: float) -> Row:
     build = status.playing
     if build is None:
         if status.stage == "failed":
@@ -109,7 +121,7 @@ def describe(status: BuildStatus, options: Options) -> Row:
         return [(" ◌ no patch" if status.stage == "idle" else " ◌ building…", "muted")]
     row = [
         (f" ● #{build.number} {build.tier}", "good" if build.tier == "optimised" else "accent"),
-        (f" {build.times.total:.0f} ms  ", "muted"),
+        (f" {duration(heard_after)}  ", "muted"),
     ]
     if status.stage == "failed":
         return [(f" ✗ #{status.number} failed", "error bold"), *row]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Self, cast
 
 from rich.cells import cell_len
 from rich.text import Text
 from textual import events
 from textual.containers import Container
+from textual.geometry import Region
 from textual.widget import Widget
 
 from ...lang.diagnostics import printable
@@ -23,6 +24,8 @@ _GAP = 2
 
 class Frame(Container):
     """Shows one of its views at a time, under their `LABEL`s, unless `set_tabs` names others."""
+
+    _is_retitling = False
 
     def __init__(
         self, *views: Widget, title: str = "", id: str | None = None, classes: str | None = None
@@ -54,7 +57,7 @@ class Frame(Container):
         self.retitle()
 
     def set_note(self, text: str, roles: str = "muted") -> None:
-        """Words in the bottom border. A change repaints the whole frame, so keep it for rare ones."""
+        """Words in the bottom border."""
         self._note = (text, roles)
         self.retitle()
 
@@ -74,7 +77,18 @@ class Frame(Container):
         note = Text(printable(self._note[0]), app.colours.style(self._note[1]))
         if (title, note, note.style, app.colours) != self._titled:
             self._titled = (title, note, note.style, app.colours)
+            self._is_retitling = True
             self.border_title, self.border_subtitle = title or None, note or None
+            self._is_retitling = False
+
+    def refresh(
+        self, *regions: Region, repaint: bool = True, layout: bool = False, recompose: bool = False
+    ) -> Self:
+        """For a new title Textual would repaint all that is inside, on the first key after every save."""
+        if self._is_retitling:
+            width, height = self.outer_size
+            regions = (Region(-1, -1, width, 1), Region(-1, height - 2, width, 1))
+        return super().refresh(*regions, repaint=repaint, layout=layout, recompose=recompose)
 
     def _tab(self, app: Instrument, index: int) -> Text:
         label = printable(self._labels[index])

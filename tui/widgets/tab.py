@@ -11,7 +11,13 @@ if TYPE_CHECKING:
     from ..app import Instrument
 
 
-class Tab(Container):
+class Stack(Container):
+    """Children one above another. They cover it, so Textual is told not to draw it under them."""
+
+    BLANK = True
+
+
+class Tab(Stack):
     SCOPES: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, label: str, *, id: str | None = None) -> None:

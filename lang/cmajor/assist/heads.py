@@ -106,7 +106,7 @@ class Head:
     def declarators(self, *, needs_type: bool) -> list[Declarator]:
         kinds, texts = self.tokens.kinds, self.tokens.texts
         if self.keyword in ("input", "output") and self.find(".") == self.first + 2 < self.stop:
-            return [self._hoist()]
+            return [self._hoist(part) for part in self.part(self.first + 1, self.stop).split()]
         found: list[Declarator] = []
         for part in self.split():
             cut = part.find("=", "[[", ")")
@@ -126,13 +126,13 @@ class Head:
             )
         return found
 
-    def _hoist(self) -> Declarator:
-        """`input node.endpoint`, `input node.endpoint newName` or `input node.*`."""
-        last = self.find("[[") - 1
-        words = self.source[self.tokens.starts[self.first + 1] : self._end_of(last)].split()
+    def _hoist(self, part: Head) -> Declarator:
+        """`node.endpoint`, `node.endpoint newName` or `node.*`."""
+        last = max(part.first, part.find("[[") - 1)
+        words = self.source[part.offset : self._end_of(last)].split() or [""]
         path = tuple(words[0].split("."))
-        name = words[-1] if len(words) > 1 else path[-1]
-        return Declarator(name, self.tokens.starts[last], self._end_of(last), self.text(), (), (), path)
+        name, text = words[-1] if len(words) > 1 else path[-1], f"{self.keyword} {part.text()}"
+        return Declarator(name, self.tokens.starts[last], self._end_of(last), text, (), (), path)
 
     def _end_of(self, at: int) -> int:
         return self.tokens.starts[at] + len(self.tokens.texts[at])

@@ -113,7 +113,7 @@ class Index:
 
     def _expanded(self, member: Symbol, hops: int) -> list[Symbol]:
         """For `input node.*`, the endpoints that it stands for."""
-        if not (member.hoists and member.parent and set(member.name) & set("*?")):
+        if not (member.hoists[1:] and member.parent and set(member.name) & set("*?")):
             return [] if member.kind == "handler" else [member]
         nodes = self.resolve(member.hoists[:-1], self._visible_from(member.parent, member.offset), hops)
         inner = self.members_of(nodes[0], hops) if nodes else []

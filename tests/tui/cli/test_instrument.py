@@ -11,7 +11,7 @@ import pytest
 
 from cmaj.dsp import folders
 from cmaj.dsp.session import launch
-from cmaj.dsp.session.protocol import GetLevels, Levels, Stop
+from cmaj.dsp.session.protocol import Ended, GetLevels, Levels, Stop
 from tests.tui.tmux import COMMAND, Tmux, wait_until
 
 
@@ -24,6 +24,7 @@ def name(monkeypatch):
     if name in launch.running():
         with launch.connect(name) as client:
             client.send(Stop())
+            client.wait_for(Ended)
 
 
 @contextmanager
@@ -70,6 +71,7 @@ def test_edit_save_slide_break_and_quit(name, source):
 
 def test_a_bare_command_plays_a_copy_of_the_starter(name):
     with instrument(name) as terminal:
+        terminal.wait_for("cmaj  Starter")
         terminal.wait_for("namespace")
         terminal.wait_for("L■")
         assert (folders.data() / "patches/starter/starter.cmajor").is_file()
@@ -129,3 +131,19 @@ def test_what_cannot_be_shown_is_refused_before_a_session_starts(name, words, ca
     result = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
     assert result.returncode == 1 and cause in result.stderr
     assert name not in launch.running()
+
+
+def test_the_editors_chords_get_through_tmux(name, source):
+    with instrument(name, source) as terminal:
+        terminal.press("C-f", "0.25", "C-c", "M-Up", "C-Up", "M-S-Up")
+        terminal.wait_for("0.37f")
+        terminal.press("C-_")
+        terminal.wait_for("// let gain")
+        terminal.press("C-z", "End", "Enter", "C-Space")
+        terminal.wait_for("variable")
+        terminal.press("C-c", "Organ", "C-]")
+        terminal.wait_for(" 3:7 ")
+        terminal.press("Down", "C-\\")
+        terminal.wait_for(" 13:1 ")
+        terminal.press("S-F12")
+        terminal.wait_for(" 21:10 ")

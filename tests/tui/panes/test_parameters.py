@@ -44,6 +44,7 @@ async def test_a_late_echo_does_not_pull_the_slider_back_but_another_client_move
 
 async def test_a_click_half_way_along_a_track_gives_mid(source):
     async with playing(source) as screen:
+        await screen.press("f3")
         x, y = screen.place_of("Pitch  ━")
         track = screen.text().split("\n")[y][x + 7 :].split()[0]
         assert len(track) % 2 == 1
@@ -57,3 +58,23 @@ async def test_seventy_three_parameters_scroll_and_are_found_by_name(size):
         await screen.press("f3", "/", *"knob 68", "enter", "right", "ctrl+l")
         screen.assert_snapshot("parameters-zoomed")
         assert list(screen.sent(SetParameters)[0].values) == ["p68"]
+
+
+async def test_a_long_list_without_groups_is_divided_by_its_names():
+    names = [
+        "Filter Env Attack",
+        "Filter Env Decay",
+        "Glide",
+        "LFO",
+        "LFO Rate",
+        *(f"Tap {n}" for n in range(9)),
+    ]
+    async with scripted(PatchStatus(parameters=tuple(Parameter(n, 0, n) for n in names))) as screen:
+        found = [(each.group, each.label) for each in screen.app.patch_tab.parameters.controls]
+        assert found[1:6] == [
+            ("Filter Env", "Decay"),
+            ("", "Glide"),
+            ("", "LFO"),
+            ("", "LFO Rate"),
+            ("Tap", "0"),
+        ]

@@ -142,6 +142,7 @@ def test_definitions_are_found_across_files(slot, typed, file, line):
         ('input value float a [[ name: "A" ]];', '[[ name: "A", init: 7 ]]'),
         ("input inner.a;", "inner.a [[ init: 7 ]];"),
         ("input inner.b a [[ init: 2 ]];", "inner.b a [[ init: 7 ]];"),
+        ("input inner.b, inner.a, inner.c;", "inner.b, inner.a [[ init: 7 ]], inner.c;"),
         ("input inner.*;", "float a [[ min: 1, init: 7 ]]"),
     ],
 )

@@ -45,7 +45,8 @@ def to_svg(strips, background):
             x += len(text) * W
     return "\n".join(
         [
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="{FONTS}" font-size="14.95">',
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}"',
+            f'font-family="{FONTS}" font-size="14.95">',
             f'<rect width="{width}" height="{height}" rx="8" fill="{background}"/>',
             '<g shape-rendering="crispEdges">',
             *behind,
