@@ -107,10 +107,6 @@ class Band:
         for output in self._outputs.values():
             output.hand_over(self._session.engine.frame)
 
-    def close(self) -> None:
-        for output in self._outputs.values():
-            output.abandon(0)
-
     def forget_queued(self) -> None:
         """After a panic, or on a new engine, whose clock and rate are different."""
         for port, output in self._outputs.items():

@@ -93,7 +93,7 @@ class Conductor:
     def pause(self, message: PauseModule) -> None:
         self._request = None
         self._playback.leave(rewind=message.rewind)
-        if self._runs_transport and message.rewind:
+        if message.rewind and (self._runs_transport or not self._session.transport.playing):
             self._session.set_transport(playing=False, quarter_note=0.0)
         elif self._runs_transport:
             self._session.set_transport(playing=False)
@@ -168,9 +168,6 @@ class Conductor:
         self._playback.interrupt(self._session.transport, self._last_frame)
         self._audition.drop()
         self._band.forget_queued()
-
-    def close(self) -> None:
-        self._band.close()
 
     def _carry_on(self) -> None:
         self._queue()

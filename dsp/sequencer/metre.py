@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...lang.rmt.evaluation import Values
+from ...lang.rmt.values import Values
 from ..session.protocol import MAX_BPM, MIN_BPM
 
 _MOST_BEATS = 128

@@ -43,6 +43,7 @@ class Player:
         A note already under way sounds for its remainder. Unless `afresh`, one that is sounding
         carries on, and one that has been heard is not struck again because an edit made it longer.
         """
+        self.queue(min(frame, self._queued_until), frame)
         first, certain = self._stage.cancel(self._group, frame)
         held, uncertain = self._sort_voices(first, certain)
         heard = set() if afresh else self._heard(certain)

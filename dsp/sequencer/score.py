@@ -8,9 +8,10 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ...lang.rmt import instruments, numbers
-from ...lang.rmt.evaluation import Evaluation, Values
+from ...lang.rmt.evaluation import Evaluation
 from ...lang.rmt.expression import BASE
 from ...lang.rmt.module import Kind
+from ...lang.rmt.values import Values
 
 # Later than this (about 30 years), a time no longer fits a frame count with room to spare.
 LATEST_SECONDS = 1e9

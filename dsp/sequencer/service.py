@@ -107,4 +107,3 @@ class Sequencer(Service):
     def close(self) -> None:
         if self._open:
             self._open.keeper.close()
-            self._open.conductor.close()

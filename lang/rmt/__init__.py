@@ -4,8 +4,8 @@ The names here are public. Everything in the submodules is internal.
 """
 
 from .api import evaluate_module
-from .evaluation import Values
 from .numbers import Surd
 from .problems import ModuleError
+from .values import Values
 
 __all__ = ["ModuleError", "Surd", "Values", "evaluate_module"]

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from . import instruments, limits
-from .evaluation import Evaluation, Values
+from .evaluation import Evaluation
 from .expression import BASE
 from .module import Entry
 from .numbers import is_positive
 from .problems import Problem
+from .values import Values
 
 
 def advise(evaluation: Evaluation) -> Iterator[Problem]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from .. import jsontext, textfile
-from .evaluation import Values, evaluate
+from .evaluation import evaluate
 from .format import read_module
 from .problems import ModuleError
+from .values import Values
 
 
 def evaluate_module(source: str | bytes | Mapping[str, object]) -> dict[int, Values]:

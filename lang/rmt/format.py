@@ -74,10 +74,11 @@ def path_of(problem: Problem, document: Json) -> JsonPath:
 
 
 def _id_of(members: Mapping[str, Json]) -> int | None:
-    id = members.get("id")
+    id: Json = members.get("id")
     if isinstance(id, str) and id.isascii() and id.isdigit() and len(id) < 10:
         id = int(id)
-    if type(id) in (int, float) and 0 < id <= limits.MAX_ID and id == int(id):  # type: ignore[operator,arg-type]
+    is_number = isinstance(id, int | float) and not isinstance(id, bool)
+    if is_number and 0 < id <= limits.MAX_ID and id == int(id):
         return int(id)
     return None
 

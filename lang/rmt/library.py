@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from .expression import BASE
+from .expression import BASE, Property
 from .module import Entry, Module
 from .syntax import parse, write
 
@@ -99,8 +99,8 @@ def items() -> tuple[Item, ...]:
 
 def blank() -> Module:
     """A module with nothing but a base: middle C in just intonation under A = 440."""
-    base = {"frequency": "264", "startTime": "0", "tempo": "100", "beatsPerMeasure": "4"}
-    return Module({BASE: Entry(BASE, {name: parse(text) for name, text in base.items()})})  # type: ignore[misc]
+    base: dict[Property, str] = {"frequency": "264", "startTime": "0", "tempo": "100", "beatsPerMeasure": "4"}
+    return Module({BASE: Entry(BASE, {name: parse(text) for name, text in base.items()})})
 
 
 def _intervals() -> Iterator[Item]:

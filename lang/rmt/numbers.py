@@ -123,8 +123,8 @@ def terms(value: Fraction | Surd) -> tuple[Term, ...]:
 
 
 def read_decimal(text: str) -> Fraction:
-    # Decimal is slower than int(), but takes a point and any number of digits.
-    return Fraction(int(text)) if len(text) < 100 and "." not in text else Fraction(Decimal(text))
+    # Decimal is slower than int(), but takes a point, an exponent and any number of digits.
+    return Fraction(int(text)) if len(text) < 100 and text.isdigit() else Fraction(Decimal(text))
 
 
 def fraction_text(value: Fraction) -> str:

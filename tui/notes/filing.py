@@ -69,6 +69,8 @@ class Filing:
 
     def action_text(self) -> None:
         self._app.feature(Files).edit(Path(self._status.path))
+        if place := next((each.location for each in self._status.diagnostics if each.location), None):
+            self._app.workspace.reveal(place)
 
     def action_export(self) -> None:
         piece = self._workspace.piece

@@ -29,7 +29,8 @@ def add_note(piece: Evaluation, beside: int, *, together: bool = False, silent: 
 def add_measure(piece: Evaluation, beside: int) -> Module:
     """From the base, a new chain of bars. From a bar, one more on its chain; from a note, on the last."""
     entries = piece.module.entries
-    bars = {id: float(values.start) for id, values in piece.values.items() if _is_bar(piece, id)}  # type: ignore[arg-type]
+    starts = ((id, values.start) for id, values in piece.values.items() if entries[id].kind == "bar")
+    bars = {id: float(start) for id, start in starts if start is not None}
     if entries[beside].kind == "bar":
         chain = {beside}
         for id in bars:
@@ -39,7 +40,3 @@ def add_measure(piece: Evaluation, beside: int) -> Module:
     last = max(bars, key=bars.__getitem__) if bars and beside != BASE else None
     start = f"[{last}].t + measure([{last}])" if last else "base.t"
     return piece.module.changed([Entry(fresh_ids(piece.module, 1)[0], {"startTime": parse(start)})])
-
-
-def _is_bar(piece: Evaluation, id: int) -> bool:
-    return piece.module.entries[id].kind == "bar" and piece.values[id].start is not None

@@ -13,7 +13,7 @@ from ..expression import BASE, Code, ExpressionError, Property, Reference
 from ..module import Module, name_of
 from ..problems import ModuleError, Problem
 from ..syntax import parse
-from .writing import BASE_BEAT, with_code
+from .writing import BASE_BEAT, with_code, within_range
 
 GRID = Fraction(1, 4)  # of a beat
 LENGTHS = (Fraction(4), Fraction(2), Fraction(1), Fraction(1, 2), Fraction(1, 4))  # in beats
@@ -61,6 +61,7 @@ def transpose(piece: Evaluation, ids: Collection[int], ratio: Fraction) -> Modul
     )
 
 
+@within_range()
 def move(piece: Evaluation, ids: Collection[int], steps: int) -> Module:
     """Moves by `steps` lines of the grid. A group keeps its shape, and nothing passes `base.t`."""
     if BASE in ids:
@@ -86,6 +87,7 @@ def move(piece: Evaluation, ids: Collection[int], steps: int) -> Module:
     )
 
 
+@within_range()
 def resize(piece: Evaluation, ids: Collection[int], steps: int) -> Module:
     """Lengthens by `steps` lines of the grid, down to one."""
     entries = []
@@ -106,6 +108,7 @@ def set_length(piece: Evaluation, ids: Collection[int], beats: Fraction) -> Modu
     return piece.module.changed(with_code(piece.module.entries[id], "duration", code) for id in chosen)
 
 
+@within_range()
 def cycle_dots(piece: Evaluation, ids: Collection[int]) -> Module:
     """Plain, dotted, double-dotted, and plain again."""
     entries = []

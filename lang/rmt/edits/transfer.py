@@ -13,7 +13,7 @@ from ..module import Entry, Module, name_of
 from ..numbers import Value
 from ..problems import ModuleError, Problem
 from .untying import against_base, keeping_instrument, value_of
-from .writing import BASE_START, fresh_ids, with_code
+from .writing import BASE_START, fresh_ids, with_code, within_range
 
 
 def reordered_ids(piece: Evaluation) -> dict[int, int]:
@@ -62,6 +62,7 @@ def import_module(piece: Evaluation, guest: Module, target: int, *, at_end: bool
     return piece.module.changed(entries)
 
 
+@within_range()
 def copy_as_module(piece: Evaluation, ids: Collection[int]) -> Module:
     """A module of `ids` alone, which sounds as they do and starts on `base.t`."""
     chosen = {id for id in ids if id != BASE}

@@ -7,18 +7,20 @@ from dataclasses import replace
 from fractions import Fraction
 
 from .. import algebra, limits, numbers, syntax
-from ..evaluation import BASE_DEFAULTS, Evaluation, inherited_instrument
+from ..evaluation import BASE_DEFAULTS, Evaluation
 from ..expression import BASE, Code, Property, Quantity, Reference
 from ..module import Entry, Module
 from ..numbers import Value
 from ..problems import ModuleError
-from .writing import BASE_BEAT, BASE_FREQUENCY, BASE_START, with_code
+from ..values import inherited_instrument
+from .writing import BASE_BEAT, BASE_FREQUENCY, BASE_START, with_code, within_range
 
 # Inlining can double an expression at each link of a chain. Past this many steps, the value is
 # written against the base instead.
 _LONGEST_INLINED = 200
 
 
+@within_range()
 def liberate(piece: Evaluation, ids: Collection[int]) -> Module:
     """Leaves `ids` without dependants, by writing their expressions in wherever they were referred to."""
     if any(piece.module.entries[id].kind in ("base", "bar") for id in ids):
@@ -26,6 +28,7 @@ def liberate(piece: Evaluation, ids: Collection[int]) -> Module:
     return piece.module.changed(_Inliner(piece, set(ids)).rewritten())
 
 
+@within_range()
 def delete_keeping_dependants(piece: Evaluation, ids: Collection[int]) -> Module:
     doomed = _deletable(ids)
     kept = [entry for entry in _Inliner(piece, doomed).rewritten() if entry.id not in doomed]
@@ -40,6 +43,7 @@ def clean_slate(piece: Evaluation) -> Module:
     return piece.module.changed(removed=piece.module.entries.keys() - {BASE})
 
 
+@within_range()
 def evaluate_to_base(piece: Evaluation, ids: Collection[int]) -> Module:
     """Writes `ids` in terms of the base alone."""
     entries = []

@@ -1,6 +1,9 @@
-"""What the operations share: writing code into an entry, and choosing new ids."""
+"""What the operations share: writing code into an entry, choosing new ids, and refusing."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from .. import limits, syntax
 from ..expression import BASE, Code, ExpressionError, Property, Reference
@@ -10,6 +13,15 @@ from ..problems import ModuleError, Problem
 BASE_START = Reference(BASE, "startTime")
 BASE_BEAT = Reference(BASE, "beat")
 BASE_FREQUENCY = Reference(BASE, "frequency")
+
+
+@contextmanager
+def within_range() -> Iterator[None]:
+    """For an operation that computes. Every value is in range, but the ratio of two may not be."""
+    try:
+        yield
+    except ArithmeticError:
+        raise ModuleError("its values are too far from the base's to be written against them") from None
 
 
 def with_code(entry: Entry, name: Property, code: Code) -> Entry:

@@ -133,6 +133,14 @@ def test_a_new_tempo_keeps_the_beat():
     assert rig.run(2000) == [(60, 0, 750), (62, 750, 1250)]
 
 
+def test_two_changes_close_together_lose_no_note_between_them():
+    rig = Rig((0, 0.5, 60), (0.505, 0.51, 62))
+    rig.run(500)
+    rig.edit((0, 0.5, 60), (0.505, 0.51, 64))
+    rig.playback.follow(replace(rig.transport.at(520), bpm=90))
+    assert rig.run(500)[1:] == [(64, 505, 510)]
+
+
 def test_a_module_opened_under_a_running_transport_waits():
     rig = Rig((0, 1, 60))
     rig.playback.leave(rewind=True)

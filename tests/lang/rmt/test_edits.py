@@ -1,6 +1,8 @@
 import json
 import random
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 import pytest
 
@@ -253,3 +255,35 @@ def test_the_library_can_be_dropped_on_any_note_and_is_in_tune():
     assert last["tuning", "19-tone equal"][-1] == 200
     assert last["progression", "comma pump"][-3] == 100 * Fraction(80, 81)
     assert {category for category, _ in last} == {"interval", "chord", "progression", "tuning"}
+
+
+EXTREMES = ["10^300", "-10^300", "1/10^300", "0", "2^(2^(1/2))", "1 + 2^(1/2)", "(81/80)^9000", "3", "-1"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_edits_of_extreme_values_are_made_or_refused(seed):
+    choose, made = random.Random(seed), 0
+
+    def extreme(*more):
+        return choose.choice([*EXTREMES, *more])
+
+    operations = [
+        untying.liberate,
+        untying.delete_keeping_dependants,
+        untying.evaluate_to_base,
+        transfer.copy_as_module,
+        shaping.cycle_dots,
+        partial(shaping.move, steps=-1),
+        partial(shaping.resize, steps=1),
+        partial(shaping.transpose, ratio=Fraction(16)),
+    ]
+    for _ in range(150):
+        base = {name: extreme() for name in choose.sample(["frequency", "startTime", "tempo"], 2)}
+        first = note(1, extreme("base.f"), extreme(), extreme())
+        with suppress(ModuleError):
+            before = piece(
+                first, note(2, extreme("[1].f * 2"), extreme("[1].t + [1].d"), extreme("[1].d")), **base
+            )
+            evaluate(choose.choice(operations)(before, choose.choice([[1], [2], [1, 2]])))
+            made += 1
+    assert made > 30
