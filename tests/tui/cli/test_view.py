@@ -1,4 +1,4 @@
-import http.session
+import http.client
 import signal
 import socket
 import subprocess
@@ -12,7 +12,7 @@ from tests.dsp.view.serving import copy_panel
 
 def status_of(url):
     parts = urlsplit(url.strip())
-    connection = http.session.HTTPConnection(parts.netloc, timeout=60)
+    connection = http.client.HTTPConnection(parts.netloc, timeout=60)
     connection.request("GET", parts.path)
     return connection.getresponse().status
 
