@@ -167,8 +167,10 @@ def struct(module: Module, node: tree.Struct) -> Meaning:
 
 
 def origin_of(scope: Scope, type_: Struct) -> StructOrigin:
-    origins = scope.world.structs[type_]
-    return next((origin for origin in origins if not origin.module.unit.is_dropped), origins[-1])
+    for origin in scope.world.structs[type_]:
+        if not origin.module.unit.is_dropped:
+            break
+    return origin
 
 
 def enum(module: Module, node: tree.Enum) -> Meaning:

@@ -113,9 +113,9 @@ def _rebuilt(elements: Iterator[Constant], type_: Type) -> Constant:
 
 
 def _item(base: ir.Expr, position: int, type_: Type) -> ir.Expr | None:
-    if isinstance(base, ir.Zero):
+    if type(base) is ir.Zero:
         return zero(type_)
-    if isinstance(base, ir.Const) and isinstance(base.value, tuple):
+    if type(base) is ir.Const and isinstance(base.value, tuple):
         return ir.Const(type_, base.value[position % len(base.value)]) if base.value else zero(type_)
     return None
 

@@ -35,7 +35,7 @@ def dot(scope: Scope, base: Meaning, node: tree.Dot) -> Meaning:
 
 def _has_member(type_: Type, name: str) -> bool:
     if isinstance(type_, Struct):
-        return any(member == name for member, _ in type_.members)
+        return name in type_.positions
     return name in ("real", "imag") and lane_type(type_) in COMPLEXES
 
 

@@ -168,8 +168,7 @@ def qualified(scope: Scope, node: tree.Qualified) -> Meaning:
 
 
 def member_index(type_: Struct, name: tree.Name) -> int:
-    for index, (member, _) in enumerate(type_.members):
-        if member == name.text:
-            return index
-    hint = suggestions.closest(name.text, [member for member, _ in type_.members])
+    if name.text in type_.positions:
+        return type_.positions[name.text]
+    hint = suggestions.closest(name.text, type_.positions)
     raise CompileError(name.span, f"the struct {type_} has no member '{name.text}'", hint, Stage.NAMES)

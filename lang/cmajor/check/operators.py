@@ -103,6 +103,8 @@ def combine(operator: str, left: ir.Expr, right: ir.Expr, span: Span, right_span
 
 def operand_type(operator: str, left: ir.Expr, right: ir.Expr, span: Span, right_span: Span) -> Type:
     """The type that both operands are brought to."""
+    if left.type is right.type and left.type in FLOATS and operator in "+-*":
+        return left.type  # most of all DSP code
     first, second = _plain(left), _plain(right)
     lane = _lane_type(operator, lane_type(first), lane_type(second))
     sizes = {type_.size for type_ in (first, second) if isinstance(type_, Vector)}

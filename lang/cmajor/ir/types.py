@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 from typing import TypeAlias
 
 
@@ -89,12 +90,16 @@ class Slice:
         return f"{self.element}[]"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Struct:
     """`name` is qualified and spells out specialisation arguments: `fx(float32)::State`."""
 
     name: str
     members: tuple[tuple[str, Type], ...] = field(hash=False)
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return {name: position for position, (name, _) in enumerate(self.members)}
 
     @property
     def short_name(self) -> str:

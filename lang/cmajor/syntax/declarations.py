@@ -25,7 +25,7 @@ Place = Literal["file", "namespace", "processor", "graph"]
 
 
 def members(cursor: Cursor, place: Place) -> list[tree.Member]:
-    """One declaration, which may declare several members. Namespaces are opened by `parser`."""
+    """One declaration, which may declare several members. `parser` opens namespaces and processors."""
     kind = cursor.kind
     if kind in ("namespace", "processor", "graph") and cursor.peek() != ".":
         return _module_or_alias(cursor, place)
@@ -98,7 +98,7 @@ def _no_import(cursor: Cursor) -> CompileError:
 
 
 def _module_or_alias(cursor: Cursor, place: Place) -> list[tree.Member]:
-    """module = ("processor" | "graph") id header "{" {endpoint} {member} "}"
+    """graph = "graph" id header "{" {endpoint} {member} "}"
     alias = ("namespace" | "processor") id {"::" id} "=" path {"," id "=" path} ";" """
     keyword = cursor.kind
     span = cursor.take()
@@ -111,22 +111,26 @@ def _module_or_alias(cursor: Cursor, place: Place) -> list[tree.Member]:
         return nest([tree.Header(name.span, name.text, "namespace") for name in outer], [*found])
     if place in ("processor", "graph"):
         raise syntax_error(span, f"a {keyword} can only be declared in a namespace or at the top of a file")
-    if keyword == "namespace":
-        _header(cursor, "namespace")
+    if keyword != "graph":
+        _header(cursor, "namespace" if keyword == "namespace" else "processor")
         raise cursor.unexpected("'{'")
-    header = _header(cursor, "graph" if keyword == "graph" else "processor")
-    past_endpoints = False
+    header = _header(cursor, "graph")
+    previous: list[tree.Member] = []
 
     def member(cursor: Cursor) -> list[tree.Member]:
-        nonlocal past_endpoints
-        is_endpoint = cursor.kind in ("input", "output")
-        if is_endpoint and past_endpoints:
-            raise cursor.error(f"endpoints must come first in a {keyword}")
-        found = members(cursor, header.kind)
-        past_endpoints = not is_endpoint
+        start = cursor.span()
+        found = members(cursor, "graph")
+        if previous and found and is_late_endpoint(previous[-1], found[0]):
+            raise syntax_error(start, "endpoints must come first in a graph")
+        previous.extend(found)
         return found
 
     return [tree.Module(header, tuple(cursor.braced(member)))]
+
+
+def is_late_endpoint(previous: tree.Member, member: tree.Member) -> bool:
+    kinds = tree.Endpoint | tree.Hoist
+    return isinstance(member, kinds) and not isinstance(previous, kinds)
 
 
 def _outer_names(cursor: Cursor) -> list[tree.Name]:
@@ -138,11 +142,14 @@ def _outer_names(cursor: Cursor) -> list[tree.Name]:
     return names
 
 
-def namespace_headers(cursor: Cursor) -> list[tree.Header]:
-    """ "namespace" id {"::" id} header "{", outermost first"""
-    cursor.skip()
-    headers = [tree.Header(name.span, name.text, "namespace") for name in _outer_names(cursor)]
-    headers.append(_header(cursor, "namespace"))
+def module_headers(cursor: Cursor) -> list[tree.Header]:
+    """("namespace" id {"::" id} | "processor" id) header "{", outermost first"""
+    if cursor.accept("processor"):
+        headers = [_header(cursor, "processor")]
+    else:
+        cursor.skip()
+        headers = [tree.Header(name.span, name.text, "namespace") for name in _outer_names(cursor)]
+        headers.append(_header(cursor, "namespace"))
     cursor.expect("{")
     return headers
 

@@ -1,7 +1,7 @@
 """Parses a file, reusing every declaration whose text is the same as last time.
 
-A quick scan for braces and semicolons cuts each namespace into declarations without tokenising
-them. Each one is then a fragment: looked up by its text, and parsed only if it is new.
+A quick scan for braces and semicolons cuts each namespace and processor into declarations without
+tokenising them. Each one is then a fragment: looked up by its text, and parsed only if it is new.
 """
 
 from __future__ import annotations
@@ -10,22 +10,24 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, get_args
 
 from ..limits import MAX_NESTING, MAX_SOURCE_LENGTH
 from ..problems import CompileError, Problem, Stage
 from ..source import Fragment, Source, Span
 from . import declarations, lexer, tree
 from .cursor import Cursor
+from .declarations import Place
 
 T = TypeVar("T")
 Rule = Callable[[Cursor], list[T]]
 
-_FILE_MEMBER: Rule[tree.Member] = partial(declarations.members, place="file")
-_NAMESPACE_MEMBER: Rule[tree.Member] = partial(declarations.members, place="namespace")
+_MEMBER_RULES: dict[Place, Rule[tree.Member]] = {
+    place: partial(declarations.members, place=place) for place in get_args(Place)
+}
 
 _TRIVIA = re.compile(lexer.TRIVIA, re.ASCII)
-_NAMESPACE = re.compile(r"namespace\b")
+_OPENER = re.compile(r"(?:namespace|processor)\b")
 _IMPORT = re.compile(r"import\b")
 _SKIPPED = rf"//[^\r\n]*+|/\*(?s:.*?)\*/|/(?!\*)|{lexer.STRING_LITERAL}"
 _NEXT_DELIMITER = re.compile(rf"""(?:[^{{}};/"']++|{_SKIPPED})*+([{{}};])""")
@@ -94,55 +96,58 @@ class FileParser:
         if len(source.text) > MAX_SOURCE_LENGTH:
             self._report(0, f"a source file can have at most {MAX_SOURCE_LENGTH} characters")
         else:
-            self._read_members(0, 0, members)
+            self._read_members(0, "file", 0, members)
         self._result = ParsedFile(tuple(members), tuple(self._problems))
         return self._result
 
-    def _read_members(self, position: int, depth: int, members: list[tree.Member]) -> int:
-        """Reads up to the end of the file, or past the `}` that closes the namespace."""
+    def _read_members(self, position: int, place: Place, depth: int, members: list[tree.Member]) -> int:
+        """Reads up to the end of the file, or past the `}` that closes the module."""
         text = self._source.text
         while True:
             start = _skip_trivia(text, position)
             if start == len(text):
-                if depth and not self._problems:
-                    self._report(start, "the file ends before the '}' that closes this namespace")
+                if place != "file" and not self._problems:
+                    self._report(start, f"the file ends before the '}}' that closes this {place}")
                 return start
-            if text[start] == "}" and depth:
+            if text[start] == "}" and place != "file":
                 return start + 1
             delimiter = _NEXT_DELIMITER.match(text, start)
-            if delimiter and delimiter[1] == "{" and _NAMESPACE.match(text, start):
-                position = self._read_namespace(start, delimiter.end(), depth, members)
+            if delimiter and delimiter[1] == "{" and place != "processor" and _OPENER.match(text, start):
+                position = self._read_module(start, delimiter.end(), depth, members)
             else:
-                position = self._read_declaration(start, delimiter, depth, members)
+                position = self._read_declaration(start, delimiter, place, members)
 
-    def _read_namespace(self, start: int, body: int, depth: int, members: list[tree.Member]) -> int:
-        piece = self._headers.get(self._source, start, body, declarations.namespace_headers)
+    def _read_module(self, start: int, body: int, depth: int, members: list[tree.Member]) -> int:
+        piece = self._headers.get(self._source, start, body, declarations.module_headers)
         self._problems += piece.problems
         depth += max(1, len(piece.items))
         if depth >= MAX_NESTING:
             self._report(start, f"namespaces can be nested at most {MAX_NESTING} deep")
             return len(self._source.text)
         inner: list[tree.Member] = []
-        end = self._read_members(body, depth, inner)
-        members += declarations.nest(piece.items, inner)
+        place: Place = "namespace" if self._source.text.startswith("namespace", start) else "processor"
+        end = self._read_members(body, place, depth, inner)
+        members += declarations.nest(piece.items, inner) if piece.items else ()
         return end
 
     def _read_declaration(
-        self, start: int, delimiter: re.Match[str] | None, depth: int, members: list[tree.Member]
+        self, start: int, delimiter: re.Match[str] | None, place: Place, members: list[tree.Member]
     ) -> int:
         text = self._source.text
         end = delimiter.end() if delimiter else len(text)
         if delimiter and delimiter[1] == "{":
             end = _matching_brace(text, end)
-        rule = _NAMESPACE_MEMBER if depth else _FILE_MEMBER
-        if depth and not members and _IMPORT.match(text, start):
+        rule = _MEMBER_RULES[place]
+        if place == "namespace" and not members and _IMPORT.match(text, start):
             rule = declarations.opening_import
             end = _skip_trivia(text, end) if text[end - 1] == ";" else end
         piece = self._members.get(self._source, start, end, rule)
+        if piece.items and members and declarations.is_late_endpoint(members[-1], piece.items[0]):
+            self._report(start, "endpoints must come first in a processor")
         members += piece.items
         self._problems += piece.problems
-        # An unfinished declaration ran into its namespace's `}`, which still has to close that.
-        return end - 1 if depth and delimiter and delimiter[1] == "}" else end
+        # An unfinished declaration ran into its module's `}`, which still has to close that.
+        return end - 1 if place != "file" and delimiter and delimiter[1] == "}" else end
 
     def _report(self, position: int, message: str) -> None:
         span = Span(Fragment(self._source, position), 0, 1)
