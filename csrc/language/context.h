@@ -22,10 +22,10 @@ typedef struct cmaj_context
 /* Takes an event from the instance `sender` to wherever its parent has connected it. */
 typedef void (*cmaj_sender) (cmaj_context*, void* sender, int event, int index, const void* data);
 
-#define CMAJ_SEND(cx, self, event, index, data) \
+#define CMAJ_SEND(cx, send, self, event, index, data) \
     do { \
-        if ((self)->send && (cx)->catch_up) (cx)->catch_up (cx); \
-        if ((self)->send) (self)->send (cx, self, event, index, data); \
+        if (CMAJ_RARELY (send && (cx)->catch_up)) (cx)->catch_up (cx); \
+        if (send) send (cx, self, event, index, data); \
     } while (0)
 
 #define CMAJ_PARENT(type, member, child) ((type*) (void*) ((char*) (child) - CMAJ_OFFSET (type, member)))

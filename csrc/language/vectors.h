@@ -13,6 +13,15 @@
     #define CMAJ_REGISTER_BYTES 16
 #endif
 
+#define CMAJ_FOLD(Vector, v, step) \
+    if ((step) < Vector##_chunks) { CMAJ_EACH_CHUNK (Vector, i) \
+        if (i < (step) && i + (step) < Vector##_chunks) v.c[i] += v.c[(i + (step)) % Vector##_chunks]; }
+
+/* Leaves the sum of all the chunks in the first. */
+#define CMAJ_FOLD_CHUNKS(Vector, v) \
+    CMAJ_FOLD (Vector, v, 128) CMAJ_FOLD (Vector, v, 64) CMAJ_FOLD (Vector, v, 32) CMAJ_FOLD (Vector, v, 16) \
+    CMAJ_FOLD (Vector, v, 8) CMAJ_FOLD (Vector, v, 4) CMAJ_FOLD (Vector, v, 2) CMAJ_FOLD (Vector, v, 1)
+
 #if CMAJ_GNU
     /* `lanes & -lanes` is the largest power of two that divides `lanes`. */
     #define CMAJ_DEFINE_VECTOR(Vector, T, lanes) \
@@ -28,28 +37,42 @@
         /* Half on half, which for a power of two is the order that the language gives. */ \
         CMAJ_INLINE T Vector##_sum (Vector v) \
         { \
-            _Pragma ("GCC unroll 8") for (int count = Vector##_chunks; count > 1; count -= count / 2) \
-                _Pragma ("GCC unroll 16") for (int i = 0; i < count / 2; ++i) \
-                    v.c[i] += v.c[i + count - count / 2]; \
+            CMAJ_FOLD_CHUNKS (Vector, v) \
             Vector##_chunk total = v.c[0]; \
             return cmaj_sum_##T (&total, Vector##_width); \
         }
 
-    /* Each step adds the upper half of a register to its lower half. */
-    #define CMAJ_DEFINE_HALVING(T, lanes, half) \
+    /* Each step adds the upper half of a register to its lower half. Before gcc 12 that is done in memory. */
+    #if defined(__clang__) || __GNUC__ >= 12
+        #define CMAJ_HALF(Half, whole, start, ...) __builtin_shufflevector (whole, whole, __VA_ARGS__)
+    #else
+        #define CMAJ_HALF(Half, whole, start, ...) ((const Half*) &whole)[start]
+    #endif
+    #define CMAJ_LIST(...) __VA_ARGS__
+
+    #define CMAJ_DEFINE_HALVING(T, lanes, half, low, high) \
         CMAJ_INLINE T cmaj_sum_##T##lanes (const void* x) \
         { \
             typedef T Half __attribute__ ((vector_size (half * sizeof (T)))); \
-            Half low, high; \
-            __builtin_memcpy (&low, x, sizeof (Half)); \
-            __builtin_memcpy (&high, (const char*) x + sizeof (Half), sizeof (Half)); \
-            low += high; \
-            return cmaj_sum_##T##half (&low); \
+            typedef T Whole __attribute__ ((vector_size (lanes * sizeof (T)), aligned (sizeof (T)), may_alias)); \
+            Whole whole = *(const Whole*) x; \
+            Half sum = CMAJ_HALF (Half, whole, 0, CMAJ_LIST low) + CMAJ_HALF (Half, whole, 1, CMAJ_LIST high); \
+            return cmaj_sum_##T##half (&sum); \
         }
 
+    /* Keeps gcc from making the last addition a horizontal one, which costs four operations. */
+    #if defined(__x86_64__) && ! defined(__clang__)
+        #define CMAJ_KEEP_APART(x) __asm__ ("" : "+v" (x))
+    #else
+        #define CMAJ_KEEP_APART(x)
+    #endif
+
     #define CMAJ_DEFINE_SUMS(T) \
-        CMAJ_INLINE T cmaj_sum_##T##2 (const void* x) { return ((const T*) x)[0] + ((const T*) x)[1]; } \
-        CMAJ_DEFINE_HALVING (T, 4, 2) CMAJ_DEFINE_HALVING (T, 8, 4) CMAJ_DEFINE_HALVING (T, 16, 8) \
+        CMAJ_INLINE T cmaj_apart_##T (T x) { CMAJ_KEEP_APART (x); return x; } \
+        CMAJ_INLINE T cmaj_sum_##T##2 (const void* x) { return cmaj_apart_##T (((const T*) x)[1]) + ((const T*) x)[0]; } \
+        CMAJ_DEFINE_HALVING (T, 4, 2, (0, 1), (2, 3)) \
+        CMAJ_DEFINE_HALVING (T, 8, 4, (0, 1, 2, 3), (4, 5, 6, 7)) \
+        CMAJ_DEFINE_HALVING (T, 16, 8, (0, 1, 2, 3, 4, 5, 6, 7), (8, 9, 10, 11, 12, 13, 14, 15)) \
         CMAJ_INLINE T cmaj_sum_##T (const void* x, int lanes) \
         { \
             return lanes == 2 ? cmaj_sum_##T##2 (x) : lanes == 4 ? cmaj_sum_##T##4 (x) \
@@ -69,9 +92,7 @@
         typedef struct { T c[lanes]; } Vector; \
         static inline T Vector##_sum (Vector v) \
         { \
-            for (int count = (lanes); count > 1; count -= count / 2) \
-                for (int i = 0; i < count / 2; ++i) \
-                    v.c[i] += v.c[i + count - count / 2]; \
+            CMAJ_FOLD_CHUNKS (Vector, v) \
             return v.c[0]; \
         }
 

@@ -29,7 +29,7 @@ def write(code: Expressions, statement: ir.Write) -> None:
         number = code.scope.instance.outputs[port.endpoint, value.type if value else VOID]
         index = bare(code.text(port.index)) if port.index else "0"
         data = code.address(value, writes=False) if value else "0"
-        code.out.line(f"CMAJ_SEND (cx, self, {number}, {index}, {data});")
+        code.out.line(f"CMAJ_SEND (cx, {code.scope.sender}, self, {number}, {index}, {data});")
 
 
 def _deliver(code: Expressions, port: Port, node: Node, value: Expr | None) -> None:

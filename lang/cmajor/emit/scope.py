@@ -22,6 +22,7 @@ class Scope:
     """Every function takes the context `cx`. One that belongs to a processor also takes `self`."""
 
     storage_class = "static inline"
+    sender = "self->send"
     # Whether speed matters more than sines that round exactly as the C library's do.
     is_hot = False
 

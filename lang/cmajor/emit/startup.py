@@ -25,7 +25,7 @@ def starter(library: Library, instance: Instance) -> Definition:
         index = out.count(node.size) if node.size else None
         place = f"self->{instance.names[node]}{f'[{index}]' if index else ''}"
         if unit.routes.get(node):
-            out.line(f"{place}.send = {out.use(_sender(library, instance, node))};")
+            out.line(f"{place}.send = {out.use(sender_of(library, instance, node))};")
             out.line(f"{place}.element = {index or 0};")
         out.line(f"{out.use(starter(library, child))} (cx, &{place});")
         if index:
@@ -35,11 +35,11 @@ def starter(library: Library, instance: Instance) -> Definition:
     return instance.starter
 
 
-def _sender(library: Library, graph: Instance, node: Node) -> Definition:
+def sender_of(library: Library, graph: Instance, node: Node) -> Definition:
     """A node's code is shared by all its instances, so each finds its graph by its own address."""
     out, child = Writer(library.types), graph.children[node]
     graph_type, node_type = out.use(graph.struct), out.use(child.struct)
-    out.line(f"int element = (({node_type}*) sender)->element;")
+    out.line(f"int element = (({node_type}*) sender)->element;" if node.size else "int element = 0;")
     first = f"({node_type}*) sender - element"
     out.line(f"{graph_type}* self = CMAJ_PARENT ({graph_type}, {graph.names[node]}, {first});")
     out.open("switch (event)")
@@ -49,7 +49,7 @@ def _sender(library: Library, graph: Instance, node: Node) -> Definition:
         out.line(f"case {child.outputs[route.endpoint, route.type]}: {call}; break;")
     out.line("default: break;")
     out.close()
-    return out.finish(f"{node.name}_send", f"static void {OWN_NAME} ({SENDER_PARAMETERS})")
+    return out.finish(f"{node.name}_send", f"static inline void {OWN_NAME} ({SENDER_PARAMETERS})")
 
 
 def call_with_data(

@@ -36,10 +36,16 @@ class Site:
 
     place: str
     instance: Instance
-    count: int | None = None
+    parent: Site | None = None
+    node: Node | None = None
+    gets_events: bool = False  # from a node in its own stage
     children: dict[Node, Site] = field(default_factory=dict)
     registers: Registers | None = None
     lanes: Lanes | None = None
+
+    @property
+    def count(self) -> int | None:
+        return self.node.size if self.node else None
 
 
 class Wire(NamedTuple):
@@ -138,7 +144,9 @@ class _Planner:
     def open(self, graph: Site) -> None:
         instance = graph.instance
         for node, child in instance.children.items():
-            graph.children[node] = Site(f"{graph.place}.{instance.names[node]}", child, node.size)
+            graph.children[node] = Site(
+                f"{graph.place}.{instance.names[node]}", child, graph, node, graph.gets_events
+            )
         for turn in instance.unit.turns:
             self._add_feed(graph, turn.feed)
             if turn.node is None:
@@ -155,7 +163,7 @@ class _Planner:
                     graph,
                     site,
                     () if is_simple else turn.run,
-                    is_held and not (self._in_lockstep and _is_set_by_handler(graph, turn.node)),
+                    is_held and not (graph.gets_events and _is_set_by_handler(graph, turn.node)),
                 )
 
     def _add_feed(self, graph: Site, statements: tuple[Statement, ...]) -> None:
@@ -178,7 +186,7 @@ class _Planner:
 
     def add_leaf(self, graph: Site, leaf: Site, statements: tuple[Statement, ...], is_held: bool) -> None:
         usage = usage_of(leaf.instance, self._functions)
-        leaf.registers = registers_of(self._library, leaf.instance, self._in_lockstep) if is_held else None
+        leaf.registers = registers_of(self._library, leaf.instance, leaf.gets_events) if is_held else None
         ports = [Wire(leaf, each) for each in leaf.instance.ports]
         reads = [wire for wire in ports if wire.endpoint.is_input]
         writes = [wire for wire in ports if not wire.endpoint.is_input]
@@ -196,6 +204,8 @@ class _Planner:
             Task(graph, statements, reads, writes, leaf, kind, False, usage.sends_events, self._in_lockstep)
         )
         self._in_lockstep |= usage.sends_every_frame
+        if self._in_lockstep and usage.sends_events:
+            _mark_receivers(leaf)
 
     def cut(self) -> list[Stage]:
         stages = [Stage()]
@@ -227,6 +237,19 @@ class _Planner:
         else:
             _append(stages, waiting)
         return [stage for stage in stages if stage.tasks]
+
+
+def _mark_receivers(sender: Site) -> None:
+    """Marks every node that the sender's events may reach, through any handlers on the way."""
+    senders = [sender]
+    for site in senders:
+        graph = site.parent
+        routes = graph.instance.unit.routes[site.node] if graph and site.node else ()
+        for write in (each for route in routes for each in descendants(route.function.body)):
+            if graph and isinstance(write, ir.Write):
+                target = graph.children[write.port.node] if write.port.node else graph
+                target.gets_events |= target is not graph
+                senders += [target] * (target not in senders)
 
 
 def _is_set_by_handler(graph: Site, node: Node) -> bool:

@@ -138,6 +138,10 @@ def _write(library: Library, instance: Instance, registers: Registers) -> Held:
     if unit.phases:
         loader.line(f"{loader.use(library.function(unit.phases[0], instance))} (cx, self);")
     members: list[tuple[Definition, str]] = []
+    if instance.outputs:
+        # A stage that knows which function this is says so, and the C compiler can then inline it.
+        members.append((Definition("cmaj_sender"), "send"))
+        loader.line("r->send = self->send;")
     for key, origin, type_, is_kept in held_values(library, instance, registers):
         members.append((library.types.of(type_), names[key]))
         loader.line(f"r->{names[key]} = {origin};")
@@ -204,6 +208,8 @@ class FrameScope(Scope):
 
 
 class _RegisterScope(FrameScope):
+    sender = "r->send"
+
     def __init__(
         self, library: Library, instance: Instance, registers: Registers, struct: Definition
     ) -> None:

@@ -12,6 +12,7 @@ from ..instance import Key, port_type
 from ..lanes.instance import Lanes
 from ..lanes.run import run_lanes
 from ..library import Library
+from ..startup import sender_of
 from ..statements import Statements
 from ..writer import Writer
 from .plan import Plan, Site, Stage, Task, Wire
@@ -104,6 +105,9 @@ class StageWriter:
                     self.out.line(f"{self.out.use(held.struct)} {name};")
                 function = self.out.use(held.load if loading else held.store)
                 self.out.line(f"{function} (cx, &{leaf.place}{subscript}, &{name});")
+                if loading and leaf.parent and leaf.node and leaf.parent.instance.unit.routes[leaf.node]:
+                    sender = sender_of(self.library, leaf.parent.instance, leaf.node)
+                    self.out.line(f"{name}.send = {self.out.use(sender)};")
 
     def place(self, wire: Wire, subscript: str) -> str:
         """Where a wire's value for the current frame is."""

@@ -91,9 +91,7 @@ class _Builder:
             elif isinstance(key, Variable):
                 self._code.names[key] = origin
                 if isinstance(type_, Slice) and not is_kept:
-                    members.append((Definition(c_type(INT32)), f"{names[key]}size"))
-                    self._values.sizes[key] = f"r->{names[key]}size"
-                    loader.out.line(f"r->{names[key]}size[l] = {origin}.size;")
+                    members += self._hold_slice(key, type_, origin, loader)
         for node, inner in self._registers.children.items():
             child = _attempt(self._library, instance.children[node], inner)
             if child is None:
@@ -112,6 +110,19 @@ class _Builder:
         )
         frame, values = self._frame(struct), self._values
         return Lanes(struct, load, store, frame, self._members, values.together, values.apart)
+
+    def _hold_slice(
+        self, variable: Variable, type_: Slice, origin: str, loader: Expressions
+    ) -> list[tuple[Definition, str]]:
+        name, types = self._registers.names[variable], self._library.types
+        self._values.slices[variable] = f"r->{name}data", f"r->{name}size"
+        nothing = loader.out.use(self._library.constants.zero(type_.element))
+        loader.out.line(f"r->{name}data[l] = {origin}.size ? {origin}.data : &{nothing};")
+        loader.out.line(f"r->{name}size[l] = {origin}.size;")
+        return [
+            (types.of(type_.element), f"const* {name}data[CMAJ_LANES]"),
+            (Definition(c_type(INT32)), f"{name}size"),
+        ]
 
     def _finish(self, out: Writer, verb: str, storage: str, parameters: str) -> Definition:
         head = f"{storage} void {OWN_NAME} (cmaj_context* cx, {out.use(self._instance.struct)}{parameters})"

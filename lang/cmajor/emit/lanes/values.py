@@ -9,7 +9,7 @@ from ...ir import code as ir
 from ...ir.code import Expr, Port, Statement, Storage, Variable
 from ...ir.types import BOOL, INT32, Type, Vector
 from ...ir.walk import Tree, descendants, rebuild
-from ...lower.build import load
+from ...lower.build import converted, load
 from .. import complex, vectors
 from ..expressions import Expressions
 from ..scalars import COMPARISONS
@@ -27,12 +27,17 @@ def _is_looked_up(tree: Tree) -> bool:
     return isinstance(tree, ir.Index) and not isinstance(tree.index, ir.Const)
 
 
+def _joined(kind: Type, array: str) -> str:
+    return f"CMAJ_JOIN_LANES ({operations.c_type(kind)}, {array})"
+
+
 class Values:
     def __init__(self, code: Expressions, port: Callable[[Port], list[str] | None]) -> None:
         """`code` writes for the one lane `l`, whose instance is `self`."""
         self.out: Writer = code.out
         self.vectors: dict[Variable, list[str]] = {}
-        self.sizes: dict[Variable, str] = {}  # of the slices that no frame changes
+        # For each slice that no frame changes: an array of pointers that can be read, and the sizes.
+        self.slices: dict[Variable, tuple[str, str]] = {}
         self.mask = "m"
         self.is_full = True  # whether every lane is known to be running
         # How much of the work was done across lanes, and how much lane by lane.
@@ -103,8 +108,10 @@ class Values:
             case ir.Member() | ir.Part() | ir.Index() | ir.Range() if not self._is_in_memory(value):
                 first = first_leaf(value)
                 return None if first is None else self.of(value.base)[first : first + leaf_count(value.type)]
-            case ir.SliceSize(base=ir.Load(variable=variable)) if variable in self.sizes:
-                return [self.sizes[variable]]
+            case ir.SliceSize(base=ir.Load(variable=variable)) if variable in self.slices:
+                return [self.slices[variable][1]]
+            case ir.Index(base=ir.Load(variable=variable)) if variable in self.slices:
+                return self._slice_element(value, *self.slices[variable])
             case ir.Build():
                 return [leaf for item in value.items for leaf in self.of(item)]
             case ir.Splat():
@@ -169,30 +176,52 @@ class Values:
         return isinstance(value, ir.Load | ir.Read) and self.place(value) is None
 
     def _lane_by_lane(self, value: Expr) -> list[str]:
-        # Reading memory is safe in any lane, and quicker than asking which want it if most do.
+        # Reading memory is safe in any lane, and quicker than asking which lanes want it if most do.
+        trees = list(descendants(value))
         is_read = isinstance(value, (*_PARTS, ir.Load, ir.Read, ir.SliceSize, ir.Property))
-        in_every_lane = is_read and (self.is_full or not any(map(_is_looked_up, descendants(value))))
-        in_every_lane &= not any(isinstance(each, ir.Call) for each in descendants(value))
-        types = kinds(value.type)
-        if in_every_lane:
-            results = [self.out.numbered("each") for _ in types]
-            for kind, name in zip(types, results, strict=True):
-                self.out.line(f"{self.out.type(INT32 if kind is BOOL else kind)} {name}[CMAJ_LANES];")
-        else:
-            results = [self.variable(kind, "t") for kind in types]
-
-        def compute(scalar: Expr) -> None:
-            scalar = scalar if is_scalar(scalar.type) else self.code.hold(scalar)
-            for result, leaf in zip(results, leaves(scalar), strict=True):
-                self.out.line(f"{result}[l] = {'-' * (leaf.type is BOOL)}{self.code.text(leaf)};")
-
-        self.for_each_lane(value, compute, in_every_lane)
-        if in_every_lane:
-            results = [
-                f"CMAJ_JOIN_LANES ({operations.c_type(kind)}, {name})"
-                for kind, name in zip(types, results, strict=True)
+        is_read &= not any(isinstance(each, ir.Call) for each in trees)
+        if is_read and (self.is_full or not any(map(_is_looked_up, trees))):
+            arrays = self._arrays_for(value.type)
+            self.for_each_lane(value, lambda each: self._spread(each, arrays), in_every_lane=True)
+            return [
+                self.save(kind, _joined(kind, name))
+                for kind, name in zip(kinds(value.type), arrays, strict=True)
             ]
-        return [self.save(*each) for each in zip(types, results, strict=True)]
+        results = [self.variable(kind, "t") for kind in kinds(value.type)]
+        self.for_each_lane(value, lambda each: self._spread(each, results))
+        return results
+
+    def _slice_element(self, value: ir.Index, data: str, size: str) -> list[str]:
+        """One test finds whether any index needs wrapping, which is rare."""
+        out, index = self.out, self.hold(converted(value.index, INT32))
+        (position,) = self.of(index)
+        results = [self.variable(kind, "t") for kind in kinds(value.type)]
+        out.open(
+            f"if (CMAJ_RARELY (cmaj_any ({self.mask} & ((cmaj_u32s) {position} >= (cmaj_u32s) {size}))))"
+        )
+        self.for_each_lane(ir.Index(value.type, value.base, index), lambda each: self._spread(each, results))
+        out.close()
+        out.open("else")
+        arrays, safe = self._arrays_for(value.type), self.save(INT32, f"{position} & {self.mask}")
+        out.open("CMAJ_EVERY_LANE (l)")
+        self._spread(self.code.bind(value.type, f"{data}[l][(unsigned) {safe}[l]]"), arrays)
+        out.close()
+        for kind, result, name in zip(kinds(value.type), results, arrays, strict=True):
+            out.line(f"{result} = {_joined(kind, name)};")
+        out.close()
+        return results
+
+    def _arrays_for(self, type_: Type) -> list[str]:
+        names = [self.out.numbered("each") for _ in kinds(type_)]
+        for kind, name in zip(kinds(type_), names, strict=True):
+            self.out.line(f"{self.out.type(INT32 if kind is BOOL else kind)} {name}[CMAJ_LANES];")
+        return names
+
+    def _spread(self, value: Expr, targets: list[str]) -> None:
+        """Puts each leaf of one lane's value in that lane of its target."""
+        value = value if is_scalar(value.type) else self.code.hold(value)
+        for target, leaf in zip(targets, leaves(value), strict=True):
+            self.out.line(f"{target}[l] = {'-' * (leaf.type is BOOL)}{self.code.text(leaf)};")
 
     def for_each_lane(
         self, tree: Expr | Statement, write: Callable[[Any], None], in_every_lane: bool = False
