@@ -16,6 +16,7 @@ import pytest
 import soundfile
 
 from tests.needs import ROOT, need, need_program
+from tests.tui.tmux import Tmux
 
 PACKAGES = ("lang", "dsp", "tui", "csrc", "themes", "examples")
 PIP = ("-m", "pip", "--quiet", "--disable-pip-version-check")
@@ -91,3 +92,14 @@ def test_an_installed_copy_plays_and_renders_with_no_compiler(source, request, r
         finally:
             player.terminate()
             player.stdout.close()
+
+    name = f"--name=installed-{os.urandom(4).hex()}"
+    settings = [
+        f"{key}={value}" for key, value in (bare | {"TERM": "xterm-256color", "LANG": "C.UTF-8"}).items()
+    ]
+    try:
+        with Tmux("env", "-i", "-C", work, *settings, "cmaj-tui", "--audio=none", name) as terminal:
+            terminal.wait_for("● #1")
+            terminal.wait_for("starter.cmajor")
+    finally:
+        subprocess.run(["cmaj-tui", "stop", name.removeprefix("--name=")], capture_output=True, **place)
