@@ -12,7 +12,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
-from cmaj.lang.rmt import dsl, legacy, numbers, syntax
+from cmaj.lang.rmt import dsl, legacy, numbers, radicals, syntax
 from cmaj.lang.rmt.edits import shaping
 from cmaj.lang.rmt.history import History
 from cmaj.lang.rmt.loading import load
@@ -51,7 +51,7 @@ def tempered(id: int) -> tuple[str, str]:
 def median_ms(job: Callable[[], object], runs: int) -> float:
     times = []
     for _ in range(runs):
-        for cached in (syntax.parse, dsl._number, legacy._ratio, numbers.power):
+        for cached in (syntax.parse, dsl._number, legacy._ratio, numbers.power, radicals.product):
             cached.cache_clear()
         started = time.process_time()
         job()

@@ -149,20 +149,20 @@ def from_linear(form: Linear) -> Code:
 
 def _product(reference: Reference | None, radical: radicals.Radical, factor: Fraction) -> Code:
     """Written as RMT Compose does: `(3/2) * [1].f`, `base.f * 2^(7/12)`, `beat(base) * 2`."""
-    powers = _absorbed(radical, factor)
-    if powers is not None:
-        radical, factor = powers, ONE
+    powers = [root.power for root in radical]
+    if len(powers) == 1 and (single := _absorbed(powers[0], factor)):
+        powers, factor = [single], ONE
     parts: list[Code] = [(reference,)] if reference else []
     if factor != 1 or not (parts or radical):
         parts.insert(0 if reference and reference.quantity == "frequency" else len(parts), (factor,))
-    parts += [(Fraction(base), exponent, "^") for base, exponent in radical]
+    parts += [(Fraction(base), exponent, "^") for base, exponent in powers]
     return parts[0] + tuple(step for part in parts[1:] for step in (*part, "*"))
 
 
-def _absorbed(radical: radicals.Radical, factor: Fraction) -> radicals.Radical | None:
-    """`factor * radical` as a single power, if it is one: 2^(19/12) rather than 2 * 2^(7/12)."""
-    if len(radical) != 1 or factor <= 0:
+def _absorbed(power: radicals.Power, factor: Fraction) -> radicals.Power | None:
+    """`factor * power` as a single power, if it is one: 2^(19/12) rather than 2 * 2^(7/12)."""
+    if factor <= 0:
         return None
-    ((base, exponent),) = radical
+    base, exponent = power
     count = round((math.log2(factor.numerator) - math.log2(factor.denominator)) / math.log2(base))
-    return ((base, exponent + count),) if Fraction(base) ** count == factor else None
+    return (base, exponent + count) if Fraction(base) ** count == factor else None

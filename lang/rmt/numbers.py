@@ -69,7 +69,10 @@ def multiply(left: Value, right: Value) -> Value:
         return _bounded(left * right)
     if isinstance(left, float) or isinstance(right, float):
         return _to_float(left) * _to_float(right)
-    return _sum([_term_product(one, other) for one in terms(left) for other in terms(right)])
+    products = [_term_product(one, other) for one in terms(left) for other in terms(right)]
+    if len(products) == 1 and all(products[0]) and _fits(products[0]):
+        return Surd((products[0],))  # a step of an equal temperament, with nothing to collect
+    return _sum(products)
 
 
 def divide(left: Value, right: Value) -> Value:
@@ -195,7 +198,7 @@ def _fits(term: Term) -> bool:
     return (
         _bits(factor) <= limits.MAX_EXACT_BITS
         and len(radical) <= limits.MAX_ROOT_BASES
-        and all(exponent.denominator <= limits.MAX_ROOT_DEGREE for _, exponent in radical)
+        and all(root.degree <= limits.MAX_ROOT_DEGREE for root in radical)
     )
 
 
@@ -212,12 +215,12 @@ def _exact_power(base: Fraction | Surd, exponent: Fraction) -> Value | None:
     ((radical, factor),) = terms(base)
     sign = _sign_of_power(exponent) if factor < 0 else 1
     # Judged before anything is computed, so that 2^(10^9) costs nothing.
-    size = _bits(factor) - 1 + sum(prime.bit_length() for prime, _ in radical)
+    size = _bits(factor) - 1 + sum(root.base.bit_length() for root in radical)
     if size * abs(exponent) > limits.MAX_EXACT_BITS:
         return None
     if not radical and exponent.denominator == 1:
         return _bounded(factor**exponent.numerator)
-    powers = [*radicals.powers_of(abs(factor), exponent.denominator), *radical]
+    powers = [*radicals.powers_of(abs(factor), exponent.denominator), *(root.power for root in radical)]
     rational, radical = radicals.gather((prime, count * exponent) for prime, count in powers)
     return _sum([(radical, sign * rational)])
 

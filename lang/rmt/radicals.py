@@ -6,15 +6,33 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
-# (base, exponent) pairs in order of base, each exponent strictly between 0 and 1. Empty means 1.
-Radical = tuple[tuple[int, Fraction], ...]
+Power = tuple[int, Fraction]  # a base and its exponent
+
+
+class Root(NamedTuple):
+    """`base^(numerator/degree)`, with that exponent in lowest terms and strictly between 0 and 1.
+
+    It holds no `Fraction`, which is many times slower to hash and compare.
+    """
+
+    base: int
+    numerator: int
+    degree: int
+
+    @property
+    def power(self) -> Power:
+        return self.base, Fraction(self.numerator, self.degree)
+
+
+Radical = tuple[Root, ...]  # in order of base; empty means 1
 
 # Trial division stops here. What is left counts as one base: still exact, but less often simplified.
 _LARGEST_DIVISOR = 10_000
 
 
-def gather(powers: Iterable[tuple[int, Fraction]]) -> tuple[Fraction, Radical]:
+def gather(powers: Iterable[Power]) -> tuple[Fraction, Radical]:
     """A product of powers, as its rational part and its radical."""
     exponents: dict[int, Fraction] = {}
     for base, exponent in powers:
@@ -27,17 +45,17 @@ def gather(powers: Iterable[tuple[int, Fraction]]) -> tuple[Fraction, Radical]:
             rational *= Fraction(base) ** whole
             exponent -= whole
         if exponent:
-            radical.append((base, exponent))
+            radical.append(Root(base, *exponent.as_integer_ratio()))
     return rational, tuple(radical)
 
 
 @lru_cache(maxsize=4096)
 def product(left: Radical, right: Radical) -> tuple[Fraction, Radical]:
     """An equal temperament has few radicals, so these repeat."""
-    return gather(left + right)
+    return gather(root.power for root in left + right)
 
 
-def powers_of(number: Fraction, degree: int = 1) -> list[tuple[int, Fraction]]:
+def powers_of(number: Fraction, degree: int = 1) -> list[Power]:
     """A positive number as a product of powers. `degree` is the root about to be taken of it."""
     above = [(base, Fraction(count)) for base, count in _factors(number.numerator, degree)]
     return above + [(base, Fraction(-count)) for base, count in _factors(number.denominator, degree)]
@@ -45,9 +63,8 @@ def powers_of(number: Fraction, degree: int = 1) -> list[tuple[int, Fraction]]:
 
 def approximate(radical: Radical) -> float:
     octaves = 0.0
-    for base, exponent in radical:
-        numerator, denominator = exponent.as_integer_ratio()
-        octaves += math.log2(base) * numerator / denominator
+    for base, numerator, degree in radical:
+        octaves += math.log2(base) * numerator / degree
     return math.exp2(octaves)
 
 

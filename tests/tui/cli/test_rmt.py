@@ -1,10 +1,12 @@
 import json
+import re
 
 import mido
 import pytest
 
 from tests.command import cmaj_tui
 from tests.lang.rmt.pieces import document, note
+from tests.needs import ROOT
 
 
 @pytest.fixture
@@ -47,3 +49,16 @@ def test_midi_writes_a_file_but_never_over_the_module(module, tmp_path):
     before = module.read_bytes()
     assert cmaj_tui("rmt", "midi", module, "--output", module).code == 1
     assert module.read_bytes() == before
+
+
+def test_the_manuals_module_goes_through_the_manuals_commands(tmp_path, monkeypatch):
+    page = (ROOT / "docs" / "notes.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "song.json").write_text(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
+    commands = re.findall(r"^    cmaj-tui ((?:rmt|render) song.*|rmt .*)$", page, re.MULTILINE)
+    assert len(commands) == 4
+    for command in commands:
+        words = command.replace("synth.cmajorpatch", "PATCH").split()
+        patch = ROOT / "tests" / "dsp" / "sequencer" / "patches" / "events.cmajor"
+        outcome = cmaj_tui(*(word.replace("PATCH", str(patch)) for word in words))
+        assert (outcome.code, outcome.err) == (0, "")
