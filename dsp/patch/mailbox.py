@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable
 
 import msgspec
@@ -15,6 +16,10 @@ from .connection import Message
 MAX_BYTES = 64 * 1024 * 1024
 # Well inside what every encoder that a stored value passes through can follow.
 MAX_DEPTH = 64
+
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_AS_SQUARE = bytes.maketrans(b"{}", b"[]")
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 class Mailbox:
@@ -65,19 +70,28 @@ def to_text(message: Json) -> bytes:
 
 
 def from_text(text: bytes | str) -> Message:
+    data = text.encode(errors="replace") if isinstance(text, str) else text
+    if not _is_shallow(data):
+        return {}
     try:
-        message: Message = _storable(msgspec.json.decode(text, type=dict[str, Json]), MAX_DEPTH)
-    except (msgspec.DecodeError, ValueError, OverflowError, RecursionError):
+        message: Message = _storable(msgspec.json.decode(data, type=dict[str, Json]))
+    except (msgspec.DecodeError, UnicodeError, OverflowError):
         return {}
     return message
 
 
-def _storable(value: Json, depth: int) -> Json:
+def _is_shallow(data: bytes) -> bool:
+    """The compiler raises Python's recursion limit, after which the decoder can overflow the C stack."""
+    brackets = _STRING.sub(b"", data).translate(_AS_SQUARE, _NOT_BRACKETS)
+    for _ in range(MAX_DEPTH):
+        brackets = brackets.replace(b"[]", b"")  # the innermost level
+    return not brackets
+
+
+def _storable(value: Json) -> Json:
     """JavaScript writes 1e20 as an integer, which would be too long for the session's own formats."""
-    if depth == 0:
-        raise ValueError("it is nested too deeply")
     if isinstance(value, list):
-        return [item if isinstance(item, float) else _storable(item, depth - 1) for item in value]
+        return [item if isinstance(item, float) else _storable(item) for item in value]
     if isinstance(value, dict):
-        return {key: _storable(item, depth - 1) for key, item in value.items()}
+        return {key: _storable(item) for key, item in value.items()}
     return float(value) if isinstance(value, int) and abs(value) >= 2**63 else value
