@@ -22,6 +22,7 @@
     #pragma GCC diagnostic ignored "-Wmissing-field-initializers"
     #ifdef __clang__
         #define CMAJ_INDEPENDENT
+        #define CMAJ_KEEP_LOOP
         #pragma clang diagnostic ignored "-Wunknown-warning-option"
         #pragma clang diagnostic ignored "-Wself-assign"
         #pragma clang diagnostic ignored "-Wparentheses-equality"
@@ -30,6 +31,8 @@
     #else
         /* No pass of the loop that follows reads what an earlier one wrote. */
         #define CMAJ_INDEPENDENT _Pragma ("GCC ivdep")
+        /* gcc would write a short loop out, and only vectorises it if it stays a loop. */
+        #define CMAJ_KEEP_LOOP _Pragma ("GCC unroll 1")
         #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
         #pragma GCC diagnostic ignored "-Wbool-compare"
     #endif
@@ -43,6 +46,7 @@
     #define CMAJ_INLINE static inline
     #define CMAJ_NOINLINE static
     #define CMAJ_INDEPENDENT
+    #define CMAJ_KEEP_LOOP
     #define CMAJ_RARELY(condition) (condition)
     #define CMAJ_COLD static
     #define CMAJ_OFFSET(type, member) ((__SIZE_TYPE__) &((type*) 0)->member)

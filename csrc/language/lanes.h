@@ -21,6 +21,24 @@ typedef cmaj_int64 cmaj_i64s __attribute__ ((vector_size (8 * CMAJ_LANES)));
 typedef cmaj_uint64 cmaj_u64s __attribute__ ((vector_size (8 * CMAJ_LANES)));
 
 #define CMAJ_CONVERT(x, suffix) __builtin_convertvector (x, cmaj_##suffix##s)
+
+/* Masks of 64-bit lanes, to and from the usual ones. gcc takes three steps where one will do. */
+#if defined(__AVX512F__) && ! defined(__clang__)
+    CMAJ_INLINE cmaj_i64s cmaj_mask_as_i64 (cmaj_i32s x) { cmaj_i64s zero = CMAJ_ZERO; return __builtin_ia32_pmovsxdq512_mask (x, zero, 255); }
+    CMAJ_INLINE cmaj_i32s cmaj_narrow_mask (cmaj_i64s x) { cmaj_i32s zero = CMAJ_ZERO; return __builtin_ia32_pmovqd512_mask (x, zero, 255); }
+#else
+    #define cmaj_mask_as_i64(x) CMAJ_CONVERT (x, i64)
+    #define cmaj_narrow_mask(x) CMAJ_CONVERT (x, i32)
+#endif
+#define cmaj_mask_as_i32(x) (x)
+#define cmaj_mask_f32(comparison) (comparison)
+#define cmaj_mask_f64(comparison) cmaj_narrow_mask ((cmaj_i64s) (comparison))
+#define CMAJ_MASK(suffix, comparison) cmaj_mask_##suffix (comparison)
+
+/* An array with a copy of each lane: loading from it is quicker than taking a register apart. */
+#define CMAJ_SPILL_LANES(name, x) \
+    unsigned name[CMAJ_LANES]; __builtin_memcpy (name, &x, sizeof (name)); __asm__ ("" : "+m" (name))
+
 #define CMAJ_EVERY_LANE(l) _Pragma ("GCC unroll 8") for (int l = 0; l < CMAJ_LANES; ++l)
 #define CMAJ_RUNNING_LANES(l, mask, live) \
     for (int l = 0, running = cmaj_lane_bits (mask) & ((1 << (live)) - 1); \
@@ -48,7 +66,7 @@ CMAJ_INLINE cmaj_i32s cmaj_between (cmaj_i32s x, int low, int high) { return low
     { \
         T each[CMAJ_LANES]; \
         __builtin_memcpy (each, &x, sizeof (each)); \
-        _Pragma ("GCC unroll 1") for (int l = 0; l < CMAJ_LANES; ++l) each[l] = expression; \
+        CMAJ_KEEP_LOOP for (int l = 0; l < CMAJ_LANES; ++l) each[l] = expression; \
         __builtin_memcpy (&x, each, sizeof (each)); \
     }
 
@@ -61,7 +79,7 @@ CMAJ_INLINE cmaj_i32s cmaj_between (cmaj_i32s x, int low, int high) { return low
     } \
     CMAJ_INLINE cmaj_##suffix##s cmaj_select_##suffix##s (cmaj_i32s mask, cmaj_##suffix##s a, cmaj_##suffix##s b) \
     { \
-        return cmaj_pick_##suffix##s (CMAJ_CONVERT (mask, bits_suffix), a, b); \
+        return cmaj_pick_##suffix##s (cmaj_mask_as_##bits_suffix (mask), a, b); \
     } \
     CMAJ_INLINE cmaj_##suffix##s cmaj_min_##suffix##s (cmaj_##suffix##s a, cmaj_##suffix##s b) \
     { \
@@ -94,11 +112,14 @@ CMAJ_INLINE cmaj_f64s cmaj_abs_f64s (cmaj_f64s x) { return (cmaj_f64s) ((cmaj_i6
         return x; \
     }
 
-#define CMAJ_DEFINE_LANE_CONVERSION(to, V, T, suffix, limit, highest) \
+#define CMAJ_DEFINE_LANE_CONVERSION(to, V, T, suffix, limit) \
     CMAJ_INLINE cmaj_##to##s cmaj_##to##s_from_##suffix##s (V x) \
     { \
-        cmaj_##to##s whole = CMAJ_CONVERT (cmaj_pick_##suffix##s (cmaj_abs_##suffix##s (x) < (T) limit, x, cmaj_splat_##suffix##s (0)), to); \
-        return whole | (CMAJ_CONVERT (x >= (T) limit, to) & highest) | (CMAJ_CONVERT (x <= (T) -limit, to) & ~highest); \
+        if (! CMAJ_RARELY (cmaj_any (~CMAJ_MASK (suffix, cmaj_abs_##suffix##s (x) < (T) limit)))) \
+            return CMAJ_CONVERT (x, to); \
+        cmaj_##to##s whole = CMAJ_ZERO; \
+        CMAJ_EVERY_LANE (l) whole[l] = cmaj_##to##_from_##suffix (x[l]); \
+        return whole; \
     }
 
 #ifdef CMAJ_FAST_MATHS_H
@@ -106,7 +127,7 @@ CMAJ_INLINE cmaj_f64s cmaj_abs_f64s (cmaj_f64s x) { return (cmaj_f64s) ((cmaj_i6
         CMAJ_DEFINE_SLOW_LANES (name##_##suffix, V, T, cmaj_fast_##name##_##suffix (each[l])) \
         CMAJ_INLINE V cmaj_##name##_##suffix##s (V x, cmaj_i32s mask) \
         { \
-            if (CMAJ_RARELY (cmaj_any (mask & ~CMAJ_CONVERT (cmaj_abs_##suffix##s (x) < limit, i32)))) \
+            if (CMAJ_RARELY (cmaj_any (mask & ~CMAJ_MASK (suffix, cmaj_abs_##suffix##s (x) < limit)))) \
                 return cmaj_slow_##name##_##suffix (x, x); \
             CMAJ_MAP_LANES (T, x, cmaj_sine_core_##suffix (each[l], shift)) \
             return x; \
@@ -135,8 +156,8 @@ CMAJ_INLINE cmaj_f64s cmaj_abs_f64s (cmaj_f64s x) { return (cmaj_f64s) ((cmaj_i6
     CMAJ_DEFINE_LANE_FUNCTION (tanh, V, T, suffix, cmaj_fast_tanh) \
     CMAJ_DEFINE_LANE_SINE (sin, (T) 0, V, T, suffix, sine_limit) \
     CMAJ_DEFINE_LANE_SINE (cos, (T) 0.5, V, T, suffix, sine_limit) \
-    CMAJ_DEFINE_LANE_CONVERSION (i32, V, T, suffix, 2147483648.0, 2147483647) \
-    CMAJ_DEFINE_LANE_CONVERSION (i64, V, T, suffix, 9223372036854775808.0, 9223372036854775807LL) \
+    CMAJ_DEFINE_LANE_CONVERSION (i32, V, T, suffix, 2147483648.0) \
+    CMAJ_DEFINE_LANE_CONVERSION (i64, V, T, suffix, 9223372036854775808.0) \
     CMAJ_DEFINE_SLOW_LANES (fmod_##suffix, V, T, cmaj_fmod_##suffix (each[l], y[l])) \
     \
     CMAJ_INLINE V cmaj_fmod_##suffix##s (V x, V y, cmaj_i32s mask) \
@@ -146,7 +167,7 @@ CMAJ_INLINE cmaj_f64s cmaj_abs_f64s (cmaj_f64s x) { return (cmaj_f64s) ((cmaj_i6
         T sizes[CMAJ_LANES]; \
         __builtin_memcpy (sizes, &y, sizeof (sizes)); \
         CMAJ_MAP_LANES (T, rest, CMAJ_QUICK_FMOD (f, each[l], sizes[l])) \
-        if (CMAJ_RARELY (cmaj_any (mask & ~CMAJ_CONVERT ((rest >= 0) & (rest < y), i32)))) \
+        if (CMAJ_RARELY (cmaj_any (mask & ~CMAJ_MASK (suffix, (rest >= 0) & (rest < y))))) \
             return cmaj_slow_fmod_##suffix (x, y); \
         return (V) ((Bits) rest | sign); \
     } \
@@ -163,7 +184,7 @@ CMAJ_INLINE cmaj_f64s cmaj_abs_f64s (cmaj_f64s x) { return (cmaj_f64s) ((cmaj_i6
     CMAJ_INLINE V cmaj_add_modulo_2pi_##suffix##s (V a, V b, cmaj_i32s mask) \
     { \
         V sum = a + b, turn = cmaj_splat_##suffix##s ((T) 6.283185307179586); \
-        if (! CMAJ_RARELY (cmaj_any (mask & ~CMAJ_CONVERT ((sum >= 0) & (sum < turn + turn), i32)))) \
+        if (! CMAJ_RARELY (cmaj_any (mask & ~CMAJ_MASK (suffix, (sum >= 0) & (sum < turn + turn))))) \
             return cmaj_pick_##suffix##s (sum < turn, sum, sum - turn); \
         a = cmaj_slow_fmod_##suffix (sum, turn); \
         return cmaj_pick_##suffix##s (sum < 0, a + turn, a); \

@@ -76,6 +76,7 @@ def store(code: Expressions, target: str, value: Expr) -> None:
         for lane in range(type_.size):
             code.assign(element(place, lane), _lane(tree, integer(lane)))
     else:
+        out.line("CMAJ_KEEP_LOOP")
         each = code.bind(INT32, out.count(type_.size))
         code.assign(element(place, each), _lane(tree, each))
         out.close()

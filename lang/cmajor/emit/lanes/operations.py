@@ -37,7 +37,7 @@ def select(type_: Type, mask: str, if_true: str, if_false: str) -> str:
 
 
 def _mask(type_: Type, comparison: str) -> str:
-    return f"CMAJ_CONVERT ({comparison}, i32)" if lane_type(type_) in (INT64, FLOAT64) else f"({comparison})"
+    return f"cmaj_mask_f64 ({comparison})" if lane_type(type_) in (INT64, FLOAT64) else f"({comparison})"
 
 
 def binary(operation: ir.Binary, left: str, right: str, mask: str) -> str | None:

@@ -203,8 +203,9 @@ class Values:
         out.close()
         out.open("else")
         arrays, safe = self._arrays_for(value.type), self.save(INT32, f"{position} & {self.mask}")
+        out.line(f"CMAJ_SPILL_LANES (indexes, {safe});")
         out.open("CMAJ_EVERY_LANE (l)")
-        self._spread(self.code.bind(value.type, f"{data}[l][(unsigned) {safe}[l]]"), arrays)
+        self._spread(self.code.bind(value.type, f"{data}[l][indexes[l]]"), arrays)
         out.close()
         for kind, result, name in zip(kinds(value.type), results, arrays, strict=True):
             out.line(f"{result} = {_joined(kind, name)};")
