@@ -323,7 +323,7 @@ static void plan_apply (cmaj_plan* plan, const char* live, char* state)
 
     for (span = plan->spans; span < plan->spans + plan->span_count; ++span)
     {
-        if (span->verdict == CMAJ_NEW_NODE)
+        if (span->verdict == CMAJ_NEW_NODE || span->verdict == CMAJ_RECOMPUTED)
             continue;
 
         /* The new build has pointed an untouched slice at the new build's own data. */

@@ -24,7 +24,7 @@ enum cmaj_verdict
     CMAJ_KEEP,       /* the builds start alike: copy the live values */
     CMAJ_EDITED,     /* they differ when started: copy only the elements that do not */
     CMAJ_SUSPECT,    /* they differ when probed: copy unless the music has left it as it was then */
-    CMAJ_RECOMPUTED, /* a suspect that was not copied */
+    CMAJ_RECOMPUTED, /* not copied: a suspect that the music had left alone, or by the host's order */
     CMAJ_LOST,       /* a live value had no counterpart */
     CMAJ_NEW_NODE    /* there is nothing to copy, and it must not miss its first frames */
 };

@@ -90,18 +90,22 @@ class Builds:
         self._replace_playing(self._play(revision, _Stopwatch(time.monotonic()), on_the_beat=True))
 
     def condemn(self, revision: Revision, reason: Diagnostic) -> None:
-        """It failed while it played, so the last good revision takes over."""
+        """It failed while it played, so the last good revision takes over.
+
+        With none, a build that is only too heavy stutters on, which is better than silence.
+        """
+        earlier = self.past.before(revision)
+        if self._stage.take and not earlier:
+            self.add_fault(reason)
+            return
         revision.is_condemned = True
         self.add_fault(reason, stage="failed", playing=self.status.playing if self._stage.take else None)
         if self._is_busy_with_newer(revision):
             return
-        if earlier := self.past.before(revision):
+        if earlier:
             self._replace_playing(self._play(earlier, _Stopwatch(time.monotonic())))
-        else:
-            self.cancel(compiling_too=False)
-            self._session.engine.start(self._slot, None)
-            self._stage.clear()
-            self._update(playing=None)
+        elif self._playing:
+            self._playing.cancel()
 
     def hurry_optimised(self, take: Take) -> None:
         """The quick build has become too slow, so the revision before it fills in meanwhile."""
@@ -123,8 +127,8 @@ class Builds:
             self._record(arrival.take.revision, replace(build, carried=arrival.carried))
         self._swapped(False)
 
-    def cancel(self, compiling_too: bool = True) -> None:
-        for task in (self._playing, self._compiling if compiling_too else None):
+    def cancel(self) -> None:
+        for task in (self._playing, self._compiling):
             if task:
                 task.cancel()
 
@@ -137,7 +141,13 @@ class Builds:
         if answer.generated and answer.manifest:
             assets = fingerprint(file for file in answer.files if file not in answer.texts)
             revision = Revision(
-                self.status.number, path, answer.manifest, answer.texts, assets, answer.diagnostics
+                self.status.number,
+                path,
+                answer.manifest,
+                answer.texts,
+                assets,
+                answer.diagnostics,
+                answer.openings,
             )
             revision.code["quick"] = answer.generated
             self._update(diagnostics=answer.diagnostics)

@@ -21,6 +21,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...lang.diagnostics import Diagnostic
+from ..swap.openings import Openings, openings_of
 
 if TYPE_CHECKING:
     from ...lang.cmajor.description import Generated, Tier
@@ -52,6 +53,7 @@ class Answer:
     manifest: Manifest | None = None
     texts: Mapping[Path, str] = field(default_factory=dict)  # enough to make the same build again
     generated: Generated | None = None
+    openings: Openings = field(default_factory=dict)
     check_seconds: float = 0
     generate_seconds: float = 0
 
@@ -137,8 +139,10 @@ def _answer(compiler: PatchCompiler, request: Request) -> Answer:
         generated = compiler.generate(checked, request.tier)
     except Failure as failure:
         return Answer(failure.diagnostics, checked.files, checked.manifest)
+    assert checked.program
+    openings = openings_of(checked.program.main)
     seconds = checked_at - began, time.monotonic() - checked_at
-    return Answer(checked.diagnostics, checked.files, checked.manifest, texts, generated, *seconds)
+    return Answer(checked.diagnostics, checked.files, checked.manifest, texts, generated, openings, *seconds)
 
 
 def _texts(checked: CheckedPatch, request: Request) -> dict[Path, str]:

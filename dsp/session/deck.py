@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
 
 # A patch that makes NaN at every turn is cleaned less and less often, starting from this.
 _FIRST_CLEANING_SECONDS = 0.25
+# File times come from a clock that may be this far behind.
+_FILE_CLOCK_SECONDS = 0.01
 
 
 class Deck:
@@ -44,6 +47,7 @@ class Deck:
         self._session = session
         self._watch: Watch | None = None
         self._seen: Fingerprint = {}
+        self._seen_at = 0.0
         self._recalled_state: Json = None
         self._held_back: list[Input] | None = None
         self._reported: tuple[Diagnostic, ...] = ()
@@ -208,7 +212,7 @@ class Deck:
 
     def _build(self, texts: Mapping[Path, str] | None = None) -> None:
         assert self.path
-        self._seen = fingerprint(self.files)
+        self._seen, self._seen_at = fingerprint(self.files), time.time()
         self.builds.build(self.path, texts)
 
     def _files_changed(self) -> None:
@@ -236,7 +240,10 @@ class Deck:
             return
         # A file may have been saved after the compiler read it and before it was watched.
         now = fingerprint(self.files)
-        was_saved = any(now.get(path, mark) != mark for path, mark in self._seen.items())
+        was_saved = any(
+            self._seen[path] != mark if path in self._seen else _changed_since(path, self._seen_at)
+            for path, mark in now.items()
+        )
         self._seen = now
         if was_saved or any(_text_on_disk(path) != text for path, text in answer.texts.items()):
             self._build()
@@ -253,6 +260,13 @@ class Deck:
             self._cleaning_delay = 0
         self.tick()
         self._session.tell(lambda service: service.swapped(self, edited))
+
+
+def _changed_since(path: Path, moment: float) -> bool:
+    try:
+        return path.stat().st_ctime > moment - _FILE_CLOCK_SECONDS
+    except (OSError, ValueError):
+        return False
 
 
 def _text_on_disk(path: Path) -> str | None:

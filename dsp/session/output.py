@@ -44,6 +44,7 @@ class Output:
         self._driver: Driver | None = None
         self._watchdog: Watchdog | None = None
         self._progress = (0, 0.0)
+        self._refused: DeviceInfo | None = None
 
     def open(self, settings: AudioSettings, with_input: bool = False) -> Opened:
         """Always leaves something running. The engine is a new one only if the rate has changed."""
@@ -78,10 +79,12 @@ class Output:
         """Whether there is now a device to move to. Not while on a card."""
         drivers.rescan()
         try:
-            drivers.find_output(settings.device)
+            device = drivers.find_output(settings.device)
         except Failure:
+            self._refused = None
             return False
-        return True
+        # Trying means stopping the player, so one that works is not stopped twice for the same device.
+        return not (isinstance(self._driver, Player) and device == self._refused)
 
     def has_failed(self) -> bool:
         assert self._driver and self.engine
@@ -114,13 +117,14 @@ class Output:
 
     def _start_card(self, device: DeviceInfo, rate: int, block_size: int | None, with_input: bool) -> str:
         engine = self._engine_for(rate, block_size)
-        input_problem = ""
+        input_problem, self._refused = "", device
         if with_input:
             try:
                 self._driver, self.has_input = SoundCard(engine, device, block_size, with_input=True), True
             except Failure as failure:
                 input_problem = failure.diagnostics[0].message
         self._driver = self._driver or SoundCard(engine, device, block_size, with_input=False)
+        self._refused = None
         return input_problem
 
     def _open_without_card(self, settings: AudioSettings) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from ...lang.cmajor.description import Generated, Tier
 from ...lang.diagnostics import Diagnostic
 from ..patch.manifest import Manifest
+from ..swap.openings import Openings
 from .protocol import Build
 
 MAX_HISTORY = 50
@@ -45,6 +46,7 @@ class Revision:
     texts: Mapping[Path, str]
     assets: Fingerprint  # of its other files, such as samples and scripts
     warnings: tuple[Diagnostic, ...]
+    openings: Openings
     code: dict[Tier, Generated] = field(default_factory=dict)  # for the engine's present rate
     build: Build | None = None  # once it has played
     is_condemned: bool = False  # it got stuck or overloaded, so nothing falls back on it

@@ -195,7 +195,9 @@ class Stage:
         # After a change of annotations alone, the revision's quick description is the newer one.
         description = take.revision.code.get("quick", take.generated).description
         inputs = tuple(self._host.inputs_for(description))
-        return Conditions(session.engine.rate, session.seed, inputs, session.transport)
+        return Conditions(
+            session.engine.rate, session.seed, inputs, session.transport, take.revision.openings
+        )
 
     def _frame_for_swap(self) -> int:
         session = self._session

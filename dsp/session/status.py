@@ -40,7 +40,7 @@ class Status(Service):
         self._deck = deck = session.deck
         self._described: object = None
         session.handle(Rebuild, lambda *_: deck.rebuild())
-        session.handle(Restart, lambda *_: deck.restart())
+        session.handle(Restart, lambda *_: deck.restart() if deck.stage.take else deck.rebuild())
         session.handle(GoBack, lambda message, _: deck.go_back(message.number))
         session.handle(GetSources, self._send_sources)
         session.handle(GetGeneratedC, self._send_generated_c)

@@ -59,6 +59,13 @@ class Plan:
         self.c = ffi.new("cmaj_plan*", (*tables, before.started, before.probed, after.started, after.probed))
         self.has_edited_values = not is_promotion and self._c.cmaj_plan_judge(self.c) > 0
 
+    def recompute(self, names: set[tuple[str, ...]]) -> None:
+        """These variables, each a node's path of names and then its own, start again regardless."""
+        for number, piece in enumerate(self._matching.pieces if names else ()):
+            name = (*(step for step in piece.node if isinstance(step, str)), piece.field)
+            if name in names and piece.column.old.length and not self._spans[number * SPAN_WORDS + RING_WORD]:
+                self._spans[number * SPAN_WORDS + VERDICT_WORD] = Verdict.RECOMPUTED
+
     def rewind_new_nodes(self, new: Instance) -> None:
         self._c.cmaj_plan_rewind(self.c, new.state)
 

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...lang.cmajor.description import Description
 from ...lang.diagnostics import Diagnostic
@@ -16,6 +16,7 @@ from ..engine.transport import Transport
 from ..engine.watchdog import time_limit
 from ..failure import Failure
 from ..patch.inputs import Input
+from .openings import Openings, edited
 from .plan import Plan, Reference
 
 FADE_SECONDS = 0.02
@@ -30,7 +31,6 @@ _PROBE_FRAMES = 7
 # The first round of a trial pays for cold caches, so the best round counts.
 _TRIAL_FRAMES = 128
 _TRIAL_ROUNDS = 8
-_HOPELESS_LOAD = 50
 _TRIAL_NOISE = 0.25
 _MAX_TRIAL_NOTES = 16
 
@@ -51,6 +51,7 @@ class Conditions:
     session_id: int
     inputs: tuple[Input, ...] = ()  # the parameter values
     transport: Transport | None = None
+    openings: Openings = field(default_factory=dict)
 
 
 class Understudy:
@@ -75,11 +76,12 @@ class Understudy:
         load = float("inf")
         with self._limited(START_SECONDS):
             self._play_notes(notes)
-            for _ in range(_TRIAL_ROUNDS):
+            for rounds in range(1, _TRIAL_ROUNDS + 1):
                 began = time.thread_time()
                 self.instance.rehearse(_TRIAL_FRAMES, _TRIAL_NOISE)
                 load = min(load, (time.thread_time() - began) * self._conditions.rate / _TRIAL_FRAMES)
-                if load <= max_load or load > _HOPELESS_LOAD:
+                # The further it is over the limit, the fewer chances it gets.
+                if load <= max_load or (rounds > 1 and load * rounds > max_load * _TRIAL_ROUNDS):
                     break
         if load > max_load:
             raise TooHeavy(too_heavy(self.instance.program.description, load))
@@ -102,6 +104,7 @@ class Understudy:
         if not is_promotion and not _start_alike(conditions, playing._conditions):
             before = Understudy(old.program, conditions, self._cancel)._reference
         self.plan = plan = Plan(old, before, self.instance, self._reference, is_promotion)
+        plan.recompute(edited(playing._conditions.openings, self._conditions.openings))
         repeats: list[Input] = []
         replays = False
         if plan.has_edited_values:

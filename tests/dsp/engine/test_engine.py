@@ -13,7 +13,8 @@ from cmaj.dsp.swap.columns import Leaf
 from cmaj.dsp.swap.matching import SPAN_WORDS, Verdict
 from tests.dsp.swap.desk import RATE, load
 
-LATCH = """processor P { input event float set; input event float[100] many; output stream float out; float level;
+LATCH = """processor P { input event float set; input event float[100] many;
+        output stream float out; float level;
     event set (float f) { level = f; } event many (float[100] f) { level = sum (f); }
     void main() { loop { out <- level; advance(); } } }"""
 THROUGH = "graph G { input stream float<2> in; output stream float<2> out; connection in -> out; }"
@@ -104,7 +105,8 @@ def test_slots_are_mixed_and_an_emptied_one_gives_its_instance_back(instance):
     [([1, 2], 2, [1, 20]), ([1], 3, [1, 10, 100]), ([1, 2, 3, 4], 1, [321]), ([1, 2], 4, [1, 20, 0, 0])],
 )
 def test_channels_are_mapped_in_order(instance, source, outputs, expected):
-    patch = """processor P { input stream float a; input stream float64<2> b; output stream float64<2> x; output stream float y;
+    patch = """processor P { input stream float a; input stream float64<2> b;
+        output stream float64<2> x; output stream float y;
         void main() { loop { x <- float64<2> (a, 10 * b[0]); y <- float (100 * b[1]); advance(); } } }"""
     engine = started(instance(patch), inputs=len(source), outputs=outputs)
     assert rendered(engine, 3, [source] * 3)[-1].tolist() == expected
@@ -122,9 +124,12 @@ def test_offline_no_output_event_is_lost(instance):
 
 def test_the_transport_changes_on_its_frame(instance):
     patch = """processor P { output stream float<4> out;
-        input event std::timeline::Tempo a; input event std::timeline::TransportState b; input event std::timeline::Position c; float<4> told;
-        event a (std::timeline::Tempo t) { told[0] = t.bpm; } event b (std::timeline::TransportState t) { told[1] = float (t.flags); }
-        event c (std::timeline::Position t) { told[2] = float (t.quarterNote); told[3] = float (t.barStartQuarterNote); }
+        input event std::timeline::Tempo a; input event std::timeline::TransportState b;
+        input event std::timeline::Position c; float<4> told;
+        event a (std::timeline::Tempo t) { told[0] = t.bpm; }
+        event b (std::timeline::TransportState t) { told[1] = float (t.flags); }
+        event c (std::timeline::Position t) { told[2] = float (t.quarterNote);
+            told[3] = float (t.barStartQuarterNote); }
         void main() { loop { out <- told; advance(); } } }"""
     engine = started(instance(patch), outputs=4, block_size=500)
     engine.set_transport(Transport(RATE, frame=123, playing=True, bpm=60, numerator=3, quarter_note=2.5))

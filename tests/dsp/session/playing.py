@@ -99,7 +99,7 @@ class Follower:
 @contextlib.contextmanager
 def playing(*paths, audio=None, name="", **options):
     """Yields a `Follower`. An exception that the session only logged fails the test."""
-    with _no_midi_unless_chosen():
+    with _environment():
         name = launch.start(
             paths, audio or p.AudioSettings("none"), name, **{"ends_with_clients": True, **options}
         )
@@ -116,9 +116,14 @@ def playing(*paths, audio=None, name="", **options):
 
 
 @contextlib.contextmanager
-def _no_midi_unless_chosen():
-    """Panic would otherwise reach the developer's own synthesisers."""
+def _environment():
     with pytest.MonkeyPatch.context() as patch:
+        if os.environ.get(
+            "PYTHONDONTWRITEBYTECODE"
+        ):  # which would double the time that a session takes to start
+            patch.delenv("PYTHONDONTWRITEBYTECODE")
+            patch.setenv("PYTHONPYCACHEPREFIX", os.environ["XDG_CACHE_HOME"])
+        # Panic would otherwise reach the developer's own synthesisers.
         patch.setenv("CMAJ_MIDI", os.environ.get("CMAJ_MIDI", "none"))
         yield
 

@@ -1,5 +1,6 @@
 """Sessions outlive their clients, and no client can spoil one for the others."""
 
+import itertools
 import os
 import random
 import signal
@@ -140,7 +141,7 @@ def test_a_malformed_or_oversized_message_drops_that_client_only(tmp_path):
         for data in nonsense:
             with raw_connection(s.name) as connection:
                 connection.sendall(data)
-                received = b"".join(iter(lambda: connection.recv(65536), b""))  # noqa: B023
+                received = b"".join(iter(lambda: connection.recv(65536), b""))
             assert list(messages.Reader().feed(received))[-1].is_lost
         with raw_connection(s.name) as connection:
             connection.sendall(framed(["Stop", {}])[:-1])
@@ -178,7 +179,7 @@ def test_a_listener_that_stops_reading_holds_up_nobody_and_catches_up_on_what_ho
             s.send(p.SetParameters({"gain": step / 200}))
         s.settles_at(0.25)
         ours = s.all(p.Audio)
-        assert all(b.frame == a.frame + len(a.samples) // 8 for a, b in zip(ours, ours[1:], strict=False))
+        assert all(b.frame == a.frame + len(a.samples) // 8 for a, b in itertools.pairwise(ours))
         slow.until(lambda: slow.state(p.ParameterValue, "gain").value == 0.5)
         assert len(slow.all(p.ParameterValue)) < 5
         assert len(slow.audio()) < len(s.audio())

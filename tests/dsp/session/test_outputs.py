@@ -86,8 +86,10 @@ def test_when_the_device_goes_away_and_returns_so_does_the_patch(tmp_path, monke
 
 def test_the_live_input_reaches_a_patch_that_needs_a_deep_stack(tmp_path, monkeypatch):
     source = """processor P { input stream float<2> in; output stream float<2> out; int n;
-        float deep() { float[400000] room; room.at (n) = 0.25f; return room.at (n) + room.at (n + 400000 * n); }
-        void main() { loop { out <- float<2> (in[1] / 2, 0.5f); if (++n % 20000 == 0) console <- deep(); advance(); } } }"""
+        float deep() { float[400000] room; room.at (n) = 0.25f;
+            return room.at (n) + room.at (n + 400000 * n); }
+        void main() { loop { out <- float<2> (in[1] / 2, 0.5f);
+            if (++n % 20000 == 0) console <- deep(); advance(); } } }"""
     with jack_server(monkeypatch) as jack, playing(written(tmp_path, source), audio=AUTO) as s:
         s.built()
         assert s.ask(p.SetInput("live"), p.InputStatus).kind == "live"
@@ -105,7 +107,7 @@ def test_the_live_input_reaches_a_patch_that_needs_a_deep_stack(tmp_path, monkey
 
 @pytest.fixture
 def no_portaudio(tmp_path, monkeypatch):
-    """A machine with only the programs in the returned folder, where importing sounddevice fails as it does."""
+    """A machine with no PortAudio, and only the programs in the returned folder."""
     written(tmp_path, "raise OSError('PortAudio library not found')", "sounddevice.py")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     (programs := tmp_path / "bin").mkdir()

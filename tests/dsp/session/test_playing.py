@@ -9,7 +9,8 @@ from tests.dsp.session.playing import playing, steady, written
 
 THROUGH = "graph G { input stream float<2> in; output stream float<2> out; connection in -> out; }"
 NOTES = """processor P { input event std::midi::Message midiIn; output stream float out; float level;
-    event midiIn (std::midi::Message m) { level = m.isNoteOn() ? 0.5f : 0.0f; console <- m.isNoteOn() ? "on " : "off "; }
+    event midiIn (std::midi::Message m) { level = m.isNoteOn() ? 0.5f : 0.0f;
+            console <- m.isNoteOn() ? "on " : "off "; }
     void main() { loop { out <- level; advance(); } } }"""
 
 

@@ -28,9 +28,15 @@ def go(s):
     [
         pytest.param(steady(0.25).replace("advance();", "if (gain < 0) advance();"), 6, id="main"),
         pytest.param(steady(0.25, "int n; void init() { while (n >= 0) n = 1; }"), 4, id="init"),
-        pytest.param(steady(0.25, 'input event float f [[ name: "F" ]]; int n; event f (float v) { while (v >= 0) ++n; }'), 4, id="handler"),
+        pytest.param(
+            steady(
+                0.25, 'input event float f [[ name: "F" ]]; int n; event f (float v) { while (v >= 0) ++n; }'
+            ),
+            4,
+            id="handler",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_loop_that_runs_away_at_the_start_never_replaces_the_good_build(tmp_path, source, line):
     path = written(tmp_path, steady(0.5))
     with playing(path) as s:
@@ -50,9 +56,14 @@ def test_a_loop_that_runs_away_at_the_start_never_replaces_the_good_build(tmp_pa
     ("source", "line", "stage"),
     [
         pytest.param(steady(0.25, ON_EVENT % "while (n > 0) ++later;"), 4, "optimising", id="handler"),
-        pytest.param(steady(0.25, ON_EVENT % "later = 1;", in_loop=f"if (later > 0) {{ {SPIN} }}"), 7, "done", id="main"),
+        pytest.param(
+            steady(0.25, ON_EVENT % "later = 1;", in_loop=f"if (later > 0) {{ {SPIN} }}"),
+            7,
+            "done",
+            id="main",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_loop_that_runs_away_later_is_stopped_and_the_last_good_build_returns(
     tmp_path, source, line, stage
 ):
@@ -67,6 +78,16 @@ def test_a_loop_that_runs_away_later_is_stopped_and_the_last_good_build_returns(
         assert status.diagnostics[0].location.line == line
         s.settles_at(0.25)
         assert (s.status.stage, s.status.playing.number) == ("failed", 1)
+
+
+def test_a_first_build_that_runs_away_leaves_silence_until_it_is_restarted(tmp_path):
+    with playing(written(tmp_path, steady(0.5, ON_EVENT % "while (n > 0) ++later;"))) as s:
+        s.built()
+        go(s)
+        assert s.built(stages=("failed",)).playing is None
+        s.settles_at(0)
+        s.send(p.Restart())
+        s.settles_at(0.5)
 
 
 def _work(passes):

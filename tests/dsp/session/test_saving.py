@@ -23,9 +23,7 @@ def test_a_save_is_heard_and_then_optimised_with_its_parameters_kept(tmp_path):
         assert (build.number, build.carried.from_scratch) == (2, False)
         s.settles_at(0.125)
         assert s.optimised().playing.tier == "optimised"
-        assert [
-            each.playing.tier for each in s.all(p.BuildStatus) if each.playing and each.playing.number == 2
-        ][0] == "quick"
+        assert build.tier == "quick"
         s.settles_at(0.125)
         assert "cmaj_process" in s.ask(p.GetGeneratedC(), p.GeneratedC).text
 
@@ -74,7 +72,7 @@ def test_a_patch_that_is_broken_from_the_start_plays_once_it_is_mended(tmp_path)
         s.settles_at(0.25)
 
 
-def test_every_way_of_saving_is_noticed_and_half_a_file_is_not_built(tmp_path):
+def test_every_way_of_saving_is_noticed(tmp_path):
     real = written(tmp_path, steady(0.5), "real.cmajor")
     (tmp_path / "links").mkdir()
     (link := tmp_path / "links" / "link.cmajor").symlink_to(real)
@@ -161,7 +159,8 @@ def test_going_back_plays_an_earlier_build_and_changes_no_file(tmp_path):
 
 
 def test_a_swap_can_wait_for_the_bar(tmp_path):
-    source = """processor P { output stream float<2> out; input event std::timeline::Position position; int64 frame;
+    source = """processor P { output stream float<2> out;
+        input event std::timeline::Position position; int64 frame;
         event position (std::timeline::Position at) { frame = at.frameIndex; }
         void main() { loop { out <- float<2> (0.5f, float (frame++ % 24000) / 32768); advance(); } } }"""
     path = written(tmp_path, source)
@@ -180,7 +179,8 @@ def test_a_swap_can_wait_for_the_bar(tmp_path):
 
 
 def test_restart_begins_from_scratch_with_the_same_values(tmp_path):
-    source = """processor P { output stream float out; input event float add; input value float gain [[ name: "G" ]];
+    source = """processor P { output stream float out; input event float add;
+        input value float gain [[ name: "G" ]];
         float total = 0.25f; event add (float f) { total += f; }
         void main() { loop { out <- total * gain; advance(); } } }"""
     with playing(written(tmp_path, source)) as s:

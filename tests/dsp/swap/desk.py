@@ -12,6 +12,7 @@ from cmaj.dsp.engine.transport import Transport
 from cmaj.dsp.patch.compiling import PatchCompiler
 from cmaj.dsp.patch.connection import PatchHost
 from cmaj.dsp.patch.externals import bind_externals
+from cmaj.dsp.swap.openings import openings_of
 from cmaj.dsp.swap.rehearsal import FADE_SECONDS, Conditions, Understudy
 from cmaj.lang.cmajor.settings import Settings
 
@@ -22,11 +23,12 @@ _compiler = PatchCompiler()
 
 
 def load(path, tier="quick"):
+    """The checked patch, and its program."""
     checked = _compiler.check(path, Settings(frequency=RATE))
     generated = _compiler.generate(checked, tier)
     library = toolchain.for_tier(tier).build(generated.c_source)
     externals = bind_externals(checked.manifest, generated.description)
-    return checked.manifest, Program(library, generated.description, externals)
+    return checked, Program(library, generated.description, externals)
 
 
 class Desk:
@@ -43,10 +45,11 @@ class Desk:
         """Returns the plan, whose outcome is known after the next `render`."""
         if source is not None:
             self.path.write_text(source)
-        manifest, program = load(self.path, tier)
+        checked, program = load(self.path, tier)
         if is_promotion:
             program.externals = self._playing.instance.program.externals
-        conditions = Conditions(RATE, 1, tuple(self.host.inputs_for(program.description)), self.transport)
+        inputs = tuple(self.host.inputs_for(program.description))
+        conditions = Conditions(RATE, 1, inputs, self.transport, openings_of(checked.program.main))
         understudy = Understudy(program, conditions)
         if self._playing:
             before = replace(conditions, inputs=tuple(self.host.inputs_for(self.host.description)))
@@ -55,7 +58,7 @@ class Desk:
         else:
             understudy.begin_afresh(fades=False)
         self.engine.start(0, understudy.instance, frame)
-        self.host.adopt(manifest, program.description, RATE)
+        self.host.adopt(checked.manifest, program.description, RATE)
         self._playing = understudy
         return understudy.plan
 

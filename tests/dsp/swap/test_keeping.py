@@ -66,12 +66,30 @@ def test_a_filter_edit_keeps_the_tail_ringing(twins):
 @pytest.mark.parametrize(
     "edits",
     [
-        pytest.param([("float damped;", "float64[9] spare; float damped;"), ("++position;", "++position; spare[0] += in;")], id="variable added"),
-        pytest.param([("float phase, step, envelope, target;", "float target, envelope, step, phase;")], id="variables reordered"),
-        pytest.param([("    node room = Room;\n", ""), ("node allocator", "node room = Room; node allocator")], id="nodes reordered"),
-        pytest.param([("node room = Room;", "node idle = Room; node room = Room;"), ("room.out -> out;", "room.out, idle.out -> out;")], id="node added"),
+        pytest.param(
+            [
+                ("float damped;", "float64[9] spare; float damped;"),
+                ("++position;", "++position; spare[0] += in;"),
+            ],
+            id="variable added",
+        ),
+        pytest.param(
+            [("float phase, step, envelope, target;", "float target, envelope, step, phase;")],
+            id="variables reordered",
+        ),
+        pytest.param(
+            [("    node room = Room;\n", ""), ("node allocator", "node room = Room; node allocator")],
+            id="nodes reordered",
+        ),
+        pytest.param(
+            [
+                ("node room = Room;", "node idle = Room; node room = Room;"),
+                ("room.out -> out;", "room.out, idle.out -> out;"),
+            ],
+            id="node added",
+        ),
     ],
-)  # fmt: skip
+)
 def test_other_state_is_untouched_by_a_change_of_structure_and_by_its_undoing(twins, edits):
     saved, untouched = twins
     source = SYNTH
@@ -114,7 +132,8 @@ def test_voices_in_an_array_of_structs_keep_their_members(desk):
         struct Voice { float phase; float step; }
         Voice[3] voices;
         void init() { for (wrap<3> i) voices[i].step = 0.01f * float (i + 1); }
-        void main() { loop { for (wrap<3> i) { voices[i].phase += voices[i].step; out <- sin (voices[i].phase); }
+        void main() { loop { for (wrap<3> i) { voices[i].phase += voices[i].step;
+            out <- sin (voices[i].phase); }
                              advance(); } } }"""
     saved, untouched = desk(source), desk(source)
     after_fade(saved, untouched)
@@ -155,7 +174,8 @@ def test_a_sequencer_keeps_its_place_when_it_gains_notes(desk):
 
 def test_a_sequencer_of_several_loops_keeps_its_place_when_a_loop_is_added_before_them(desk):
     source = """processor P { output stream float out; float[4] table;
-        void main() { loop { loop (3000) { out <- 1; advance(); } loop (3000) { out <- 2 + table[1]; advance(); } } } }"""
+        void main() { loop { loop (3000) { out <- 1; advance(); }
+            loop (3000) { out <- 2 + table[1]; advance(); } } } }"""
     playing = desk(source)
     playing.render(4000)
     playing.save(edited(source, "void main() {", "void main() { for (wrap<4> i) table[i] = 5;"))
@@ -216,8 +236,10 @@ def test_notes_are_played_again_without_a_click_where_their_voices_are_lost(twin
 
 
 def test_a_nan_is_never_carried(desk):
-    source = """processor P { input stream float in; output stream float out; float smooth; float[64] past; wrap<64> at; int count;
-        void main() { loop { smooth += 0.5f * (in - smooth) + past[at]; past[at++] = smooth * 0; out <- smooth + float (++count); advance(); } } }"""
+    source = """processor P { input stream float in; output stream float out;
+        float smooth; float[64] past; wrap<64> at; int count;
+        void main() { loop { smooth += 0.5f * (in - smooth) + past[at]; past[at++] = smooth * 0;
+            out <- smooth + float (++count); advance(); } } }"""
     playing = desk(source, live=True)
     playing.engine.set_limiter(False)
     assert not playing.render(100, np.full(100, np.nan)).any()

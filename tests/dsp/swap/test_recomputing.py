@@ -28,7 +28,8 @@ processor P [[ main ]] {
         loop {
             if (isDirty) { lazy = wanted * 4.0f; isDirty = false; }
             phase += 0.01f;
-            out <- sin (phase) * constant * initialised * fromInit * table[3] * coefficient * lazy * local * fromMain;
+            out <- sin (phase) * constant * initialised * fromInit * table[3]
+                               * coefficient * lazy * local * fromMain;
             advance();
         }
     }
@@ -65,7 +66,8 @@ def test_an_edit_to_start_up_code_doubles_the_output_and_keeps_its_phase(desk, o
 
 def test_a_new_step_before_the_loop_changes_the_pitch_and_not_the_phase(desk):
     source = """processor P { output stream float out;
-        void main() { var step = 1.0f; var phase = 0.0f; loop { phase += step; out <- phase; advance(); } } }"""
+        void main() { var step = 1.0f; var phase = 0.0f;
+            loop { phase += step; out <- phase; advance(); } } }"""
     playing = desk(source)
     playing.render(1000)
     playing.save(edited(source, "step = 1.0f", "step = 3.0f"))
@@ -81,9 +83,20 @@ def test_an_edit_in_the_last_digits_is_heard(desk):
     assert playing.render(2000)[-1] == np.float32(0.999998)
 
 
-def test_an_edited_initialiser_wins_over_what_the_music_wrote(desk):
-    source = """processor P { output stream float out; float level = 1.0f;
-        void main() { loop { out <- level; level *= 0.9999f; advance(); } } }"""
+@pytest.mark.parametrize(
+    "opening",
+    [
+        "float level = 1.0f; void main() {",
+        "void main() { var level = 1.0f;",
+        "float level; void main() { level = 1.0f;",
+    ],
+)
+def test_an_edited_initialiser_wins_over_what_the_music_wrote(desk, opening):
+    source = (
+        "processor P { output stream float out;"
+        + opening
+        + "loop { out <- level; level *= 0.9999f; advance(); } } }"
+    )
     playing = desk(source)
     assert playing.render(50000)[-1] < 0.01
     playing.save(edited(source, "level = 1.0f", "level = 0.5f"))
@@ -102,7 +115,8 @@ def test_an_edited_pattern_keeps_the_steps_that_were_set_by_hand(desk):
 
 
 def test_an_edited_handler_that_starts_a_glide_reaches_its_new_target(desk):
-    source = """processor P { output stream float out; input event float level [[ name: "Level", init: 0.25 ]];
+    source = """processor P { output stream float out;
+        input event float level [[ name: "Level", init: 0.25 ]];
         float now, slope; int left;
         event level (float f) { slope = (f * 1.0f - now) / 1024; left = 1024; }
         void main() { loop { if (left > 0) { --left; now += slope; } out <- now; advance(); } } }"""
@@ -143,7 +157,8 @@ def test_a_main_that_had_finished_starts_again_when_it_is_rewritten(desk):
 
 
 def test_a_new_node_starts_from_its_first_frame(desk):
-    source = """processor Count { output stream float out; float n; void main() { loop { out <- ++n; advance(); } } }
+    source = """processor Count { output stream float out; float n;
+        void main() { loop { out <- ++n; advance(); } } }
         graph G [[ main ]] { output stream float out; node a = Count; connection a.out -> out; }"""
     playing = desk(source)
     playing.render(100)

@@ -35,9 +35,11 @@ STYLES = {
     "rows": _processor("float[2, size] line; wrap<size> at;", "out <- line[1, at]; line[1, at] = in; ++at;"),
     "structs": _processor(
         "struct Line { float[size] past; wrap<size> at; } Line[2] lines;",
-        "++lines[0].at; ++lines[0].at; out <- lines[1].past[lines[1].at]; lines[1].past[lines[1].at] = in; ++lines[1].at;",
+        "++lines[0].at; ++lines[0].at; out <- lines[1].past[lines[1].at];"
+        "lines[1].past[lines[1].at] = in; ++lines[1].at;",
     ),
-    "connection": "graph G { input stream float in; output stream float out; connection in -> [SIZE] -> out; }",
+    "connection": """graph G { input stream float in; output stream float out;
+        connection in -> [SIZE] -> out; }""",
 }
 
 
@@ -76,7 +78,8 @@ def test_a_longer_table_is_not_mistaken_for_a_delay_line(desk):
 
 def test_a_longer_table_that_main_fills_is_not_mistaken_for_one_either(desk):
     source = """processor P { output stream float out; float[SIZE] table; wrap<SIZE> at;
-        void main() { for (wrap<SIZE> i) table[i] = float (i) / SIZE; loop { out <- table[at++] * SIZE; advance(); } } }"""
+        void main() { for (wrap<SIZE> i) table[i] = float (i) / SIZE;
+            loop { out <- table[at++] * SIZE; advance(); } } }"""
     playing = desk(source.replace("SIZE", "128"))
     playing.render(158)
     playing.save(source.replace("SIZE", "256"))
