@@ -12,8 +12,8 @@ EXAMPLES = Path(str(files("cmaj.examples")))
 
 
 @cache
-def example(kind, name):
-    return build(EXAMPLES / kind / name / f"{name}.cmajorpatch")
+def example(kind, name, tier="quick"):
+    return build(EXAMPLES / kind / name / f"{name}.cmajorpatch", tier)
 
 
 def level(signal):

@@ -98,3 +98,16 @@ def test_no_corner_of_the_controls_blows_up(name):
 @pytest.mark.parametrize("manifest", sorted(EXAMPLES.glob("*/*/*.cmajorpatch")), ids=lambda path: path.stem)
 def test_no_example_needs_its_rate_before_start_up_so_all_can_be_exported(manifest):
     assert not PatchCompiler().check_manifest(read_manifest(manifest), Settings(frequency=None)).diagnostics
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [*(("patches", name) for name in ALL), ("instruments", "piano"), ("instruments", "violin")],
+)
+def test_the_optimised_build_sounds_like_the_quick_one(kind, name):
+    signal = 0.3 * noise(RATE // 2) if name in EFFECTS else RATE // 2
+    midi = [*CHORD, (7001, 0x80, 55, 0), (9003, 0x90, 70, 60)]
+    quick, optimised = (
+        play(example(kind, name, tier), signal, (), midi).audio for tier in ("quick", "optimised")
+    )
+    assert level(optimised - quick) < level(quick) - 80

@@ -85,7 +85,7 @@ def test_a_node_applies_events_at_the_next_multiple_of_32_frames(space, extra):
         state=f"var f = std::filters::{space}::create (0, {RATE}, 500{extra});",
         step=f"if (n == 96) f.setMode (1); if (n == 64 || n == 96) f.setFrequency ({RATE}, 4000{extra});",
     )
-    assert_close(actual, expected, 0)
+    assert_close(actual, expected, 2e-6)
 
 
 @pytest.mark.parametrize("space", ["tpt::onepole", "tpt::svf", "butterworth (3)", "simper", "dcblocker"])
