@@ -128,9 +128,7 @@ def main():
         for name in ("CONFIG", "DATA", "STATE"):
             os.environ[f"XDG_{name}_HOME"] = f"{folder}/{name}"
         os.environ.update(TERM="xterm-256color", COLORTERM="truecolor")
-        print(
-            f"{COLUMNS}x{ROWS}, 24-bit colour, load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores"
-        )
+        print(f"{COLUMNS}x{ROWS}, load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
         with Terminal() as terminal:
             terminal.watch(3)
             rate, load = terminal.watch(10)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from importlib import resources
 from pathlib import Path, PurePath
 from typing import ClassVar, TypeVar
@@ -36,6 +37,7 @@ from .widgets.overlay import Overlay
 from .widgets.tab import Stack, Tab
 
 F = TypeVar("F", bound=Feature)
+T = TypeVar("T")
 
 
 class _Backdrop(Screen[None], inherit_bindings=False):
@@ -51,8 +53,7 @@ class Instrument(App[str], inherit_bindings=False):
     ALLOW_SELECT = False
     AUTO_FOCUS = None
 
-    def __init__(self, connection: Connection, paths: Sequence[Path] = ()) -> None:
-        """`paths` are offered to the features once the session has answered."""
+    def __init__(self, connection: Connection) -> None:
         if not os.environ.get("NO_COLOR"):
             os.environ.pop("NO_COLOR", None)  # an empty value means nothing, though Textual heeds it
         # Otherwise Textual replaces the terminal's own colours, and takes NO_COLOR to mean shades of grey.
@@ -63,7 +64,7 @@ class Instrument(App[str], inherit_bindings=False):
         self.pressed_key = ""  # for an action that has several keys with different meanings
         self.pressed_at = 0.0  # when it was read from the terminal, on the monotonic clock
         self.is_jumping = False
-        self._paths = list(paths)
+        self._last_fault = ""
         self._read_preferences()
         self.overlay, self.top_bar, self.footer = Overlay(), TopBar(), Footer()
         self.patch_tab = PatchTab()
@@ -122,8 +123,6 @@ class Instrument(App[str], inherit_bindings=False):
     def _connected(self, _: UpToDate) -> None:
         for feature in self.all_features:
             self.guarded(feature.connected)
-        while self._paths:
-            self.guarded(lambda: self.open_path(self._paths.pop(0)))
 
     def feature(self, kind: type[F]) -> F:
         return next(feature for feature in self.all_features if isinstance(feature, kind))
@@ -133,7 +132,7 @@ class Instrument(App[str], inherit_bindings=False):
         if not any(feature.open(path) for feature in self.all_features):
             self.session.send(Open(str(path.absolute())))
 
-    def guarded(self, job: Callable[[], object]) -> object:
+    def guarded(self, job: Callable[[], T]) -> T | None:
         """Run `job`. A fault in one action must not take the screen away in front of an audience."""
         try:
             return job()
@@ -142,11 +141,17 @@ class Instrument(App[str], inherit_bindings=False):
         except Exception as error:
             if self.is_headless:
                 raise
-            log = folders.state() / "screen.log"
-            with log.open("a", encoding="utf-8", errors="replace") as file:
-                traceback.print_exc(file=file)
-            self.say(f"Internal error: {error!r}. The details are in {log}", "error")
+            self._report_fault(error)
         return None
+
+    def _report_fault(self, error: Exception) -> None:
+        """Once for each fault, since one met while drawing would come again with every frame."""
+        details = "".join(traceback.format_exception(error))
+        if details != self._last_fault:
+            self._last_fault = details
+            self.say(f"Internal error: {error!r}. The details are in screen.log.", "error")
+            with contextlib.suppress(OSError, Failure), (folders.state() / "screen.log").open("ab") as log:
+                log.write(details.encode("utf-8", "replace"))
 
     def say(self, text: str, severity: Severity = "note") -> None:
         """Show a line in the footer. Warnings and errors are kept in the console too."""

@@ -26,7 +26,7 @@ class Feature:
         """A session has answered: at the start, and again after one was restarted."""
 
     def open(self, path: Path) -> bool:
-        """Open a path from the command line or the file picker, if it is of this feature's kind."""
+        """Open a path from the file picker, if it is of this feature's kind."""
         return False
 
     def commands(self) -> Iterable[Choice]:

@@ -96,8 +96,8 @@ class Driver:
 
 
 @asynccontextmanager
-async def driven(connection, size=SMALL, paths=()):
-    app = Instrument(connection, paths)
+async def driven(connection, size=SMALL):
+    app = Instrument(connection)
     async with app.run_test(size=size) as pilot:
         try:
             yield Driver(app, pilot, connection)
@@ -107,8 +107,8 @@ async def driven(connection, size=SMALL, paths=()):
 
 
 @asynccontextmanager
-async def scripted(*states, size=SMALL, paths=()):
-    async with driven(Script(), size, paths) as driver:
+async def scripted(*states, size=SMALL):
+    async with driven(Script(), size) as driver:
         await driver.deliver(Welcome(VERSION, "test", 1, 0), *states, UpToDate())
         yield driver
 

@@ -50,6 +50,8 @@ def show(name: str) -> int:
     with launch.connect(name) as client:
         # Textual paints on a timer. At its usual 60 a second, a key press would wait up to 17 ms for that.
         os.environ.setdefault("TEXTUAL_FPS", "240")
+        # A key passes through a reading and a writing thread, and by default each waits 5 ms for its turn.
+        sys.setswitchinterval(0.001)
         from ..app import Instrument
 
         app = Instrument(client)

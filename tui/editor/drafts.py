@@ -61,7 +61,7 @@ class Drafts:
 
     def changed(self, document: Document) -> None:
         if not self._due:
-            self._app.set_timer(_DELAY_SECONDS, self.flush)
+            self._app.set_timer(_DELAY_SECONDS, lambda: self._app.guarded(self.flush))
         self._due[document.path] = document
 
     def flush(self) -> None:

@@ -9,7 +9,7 @@ import signal
 import sys
 import threading
 
-from ...dsp.session.protocol import Ended, Stop, Welcome
+from ...dsp.session.protocol import Ended, Stop
 from ..feature import Feature
 from ..widgets.dialogs import Choice, Menu
 
@@ -22,18 +22,9 @@ class Lifecycle(Feature):
     SCOPES = ("app",)
 
     def start(self) -> None:
-        self._has_been_welcomed = False
-        self.app.session.subscribe(Welcome, self._welcomed)
         self.app.session.subscribe(Ended, self._ended)
         if not self.app.is_headless:
             self._watch_the_terminal()
-
-    def _welcomed(self, _: Welcome) -> None:
-        if self._has_been_welcomed:
-            self.app.say(
-                "The session stopped, and was started again with the same patch and values.", "warning"
-            )
-        self._has_been_welcomed = True
 
     def _ended(self, ended: Ended) -> None:
         self._stop_features()

@@ -65,7 +65,7 @@ class Canvas(Widget):
             self.refresh(*(Region(0, y, size.width, 1) for y in changed))
 
     def _draw_rows(self, size: Size) -> None:
-        rows = self.draw(size.width, size.height)[: size.height]
+        rows = (self.instrument.guarded(lambda: self.draw(size.width, size.height)) or [])[: size.height]
         self._rows = rows + [[] for _ in range(size.height - len(rows))]
         self._drawn_for = (size, self.instrument.colours)
 

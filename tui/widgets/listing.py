@@ -66,7 +66,7 @@ class Listing(Canvas, can_focus=True):
     def on_click(self, event: events.Click) -> None:
         index = self.top + event.y
         if index == self.cursor < self.count():
-            self.action_choose()
+            self.instrument.guarded(self.action_choose)
         else:
             self.move_to(index)
 

@@ -59,8 +59,8 @@ class Overlay(Canvas):
         return [*rows, [("╰" + "─" * (width - 2) + "╯", "primary")]]
 
     def on_click(self, event: events.Click) -> None:
-        if self.dialog:
-            self.dialog.click(event.y - 1)
+        if dialog := self.dialog:
+            self.instrument.guarded(lambda: dialog.click(event.y - 1))
             self.place()
 
     def on_mouse_scroll_down(self) -> None:

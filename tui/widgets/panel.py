@@ -174,12 +174,13 @@ class ControlPanel(Canvas, can_focus=True):
             self.capture_mouse()
             self.on_mouse_move(event)
         else:
-            self.action_activate()
+            self.instrument.guarded(self.action_activate)
 
     def on_mouse_move(self, event: events.MouseEvent) -> None:
         if self._dragged:
             control, start = self._dragged
-            control.drag(max(0.0, min(1.0, (event.x - start) / (self._track - 1))))
+            position = max(0.0, min(1.0, (event.x - start) / (self._track - 1)))
+            self.instrument.guarded(partial(control.drag, position))
             self.redraw()
 
     def on_mouse_up(self) -> None:
