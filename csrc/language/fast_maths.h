@@ -14,15 +14,15 @@
 #define CMAJ_SINE_LIMIT_F32 32768.0f
 #define CMAJ_SINE_LIMIT_F64 1073741824.0
 
-/* sin (x + pi * shift), for a shift of 0 or 1/2. */
+/* sin (x + pi * shift), for a shift of 0 or 1/2. The three terms of pi have one sign, so -0 stays -0. */
 CMAJ_INLINE float cmaj_sine_core_f32 (float x, float shift)
 {
     float rounded = shift == 0 ? __builtin_fmaf (x, 0.318309886f, CMAJ_ROUNDER_F32)
                                : __builtin_fmaf (x, 0.318309886f, shift) + CMAJ_ROUNDER_F32;
     float turns = rounded - CMAJ_ROUNDER_F32 - shift;
-    float r = __builtin_fmaf (turns, -3.14159274f, x);
-    r = __builtin_fmaf (turns, 8.74227766e-08f, r);
-    r = __builtin_fmaf (turns, 3.43024902e-15f, r);
+    float r = __builtin_fmaf (turns, -3.1415925f, x);
+    r = __builtin_fmaf (turns, -1.50995788e-07f, r);
+    r = __builtin_fmaf (turns, -1.07806051e-14f, r);
     r = cmaj_from_bits_i32 (cmaj_to_bits_f32 (r) ^ cmaj_shift_left_i32 (cmaj_to_bits_f32 (rounded), 31));
 
     /* A minimax fit of sin (r) / r over a quarter turn. */
@@ -38,8 +38,8 @@ CMAJ_INLINE double cmaj_sine_core_f64 (double x, double shift)
                                 : __builtin_fma (x, 0.3183098861837907, shift) + CMAJ_ROUNDER_F64;
     double turns = rounded - CMAJ_ROUNDER_F64 - shift;
     double r = __builtin_fma (turns, -3.141592653589793, x);
-    r = __builtin_fma (turns, -1.2246467991473532e-16, r);
-    r = __builtin_fma (turns, 2.9947698097183397e-33, r);
+    r = __builtin_fma (turns, -1.224646799147353e-16, r);
+    r = __builtin_fma (turns, -2.1657133478438278e-32, r);
     r = cmaj_from_bits_i64 (cmaj_to_bits_f64 (r) ^ cmaj_shift_left_i64 (cmaj_to_bits_f64 (rounded), 63));
 
     /* Taylor's series, in pairs of terms to shorten the chain of dependent operations. */

@@ -59,6 +59,12 @@ CMAJ_INLINE int cmaj_lane_bits (cmaj_i32s mask)
 }
 
 CMAJ_INLINE int cmaj_any (cmaj_i32s mask) { return cmaj_lane_bits (mask) != 0; }
+CMAJ_INLINE cmaj_i32s cmaj_first_lanes (int count)
+{
+    const int numbers[] = { 0, 1, 2, 3, 4, 5, 6, 7 };
+    return CMAJ_JOIN_LANES (cmaj_i32s, numbers) < count;
+}
+
 CMAJ_INLINE cmaj_i32s cmaj_between (cmaj_i32s x, int low, int high) { return low == high ? x == low : (x >= low) & (x <= high); }
 
 /* Left as a loop over an array, which is the form that C compilers vectorise most surely. */

@@ -255,6 +255,8 @@ class Control:
     def _any_loop(self, loop: ir.Loop) -> None:
         out = self._out
         out.open("for (;;)")
+        # A lane past the end of the array makes no calls and no stores, so its loop might not end.
+        self._run("m & cmaj_first_lanes (live)")
         self._test(loop)
         out.line(f"if (!{self._anyone_for(self._flow(loop))}) break;")
         out.line(
