@@ -39,7 +39,7 @@ def main() -> None:
         code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         if code == 0:
             return
-        if code == -signal.SIGTERM:  # too early for it to have tidied up
+        if code in (-signal.SIGTERM, -signal.SIGALRM):  # it was meant to end, but could not tidy up
             break
         print(f"the session's process ended with code {code}", file=sys.stderr, flush=True)
         early_deaths = early_deaths + 1 if time.monotonic() - began < _EARLY_SECONDS else 0

@@ -10,6 +10,7 @@ import contextlib
 import importlib
 import os
 import random
+import signal
 import traceback
 from collections import deque
 from collections.abc import Callable, Coroutine, Iterable, Iterator, Sequence
@@ -40,6 +41,8 @@ M = TypeVar("M", bound=Message)
 S = TypeVar("S", bound=Service)
 
 _TICK_SECONDS = 0.01
+# Closing a port of an audio or MIDI server that has hung never returns, so an alarm ends the process.
+_CLOSING_SECONDS = 10
 # How far ahead a change of the transport is placed, so that services can queue events for it.
 _TRANSPORT_LEAD_SECONDS = 0.02
 # Notices that came while nobody was attached are kept for the next client.
@@ -118,8 +121,9 @@ class Session:
             await asyncio.sleep(_TICK_SECONDS)
         for task in self._tasks:
             task.cancel()
-        self.tell(lambda service: service.close())
+        signal.alarm(_CLOSING_SECONDS)
         self.output.close()
+        self.tell(lambda service: service.close())
         await asyncio.sleep(2 * _TICK_SECONDS)  # for a cancelled optimiser to be killed
         return self._ended.result()
 

@@ -30,7 +30,7 @@ class Sound(Service):
         self._lock = asyncio.Lock()
         self._next_check = 0.0
         self._search_seconds = _FIRST_SEARCH_SECONDS
-        self._next_search = time.monotonic() + _LAST_SEARCH_SECONDS
+        self._next_search = time.monotonic() + _FIRST_SEARCH_SECONDS
         session.handle(SetAudio, self._set)
         session.handle(GetAudioDevices, self._list)
         self._announce(session.opened)

@@ -23,6 +23,7 @@ class Follower:
         self.send = self.client.send
         self.heard = []
         self.states = {}
+        self.process_id = None
         self.until(lambda: self.all(p.UpToDate))
 
     def until(self, condition):
@@ -34,6 +35,8 @@ class Follower:
             message = self.client.receive(0.05)
             while message is not None:
                 self.heard.append(message)
+                if isinstance(message, p.Welcome):
+                    self.process_id = message.process_id
                 if isinstance(message, State):
                     self.states[message.topic()] = message
                 message = None if isinstance(message, p.Ended) else self.client.receive(0)
@@ -56,10 +59,6 @@ class Follower:
     @property
     def status(self):
         return self.state(p.BuildStatus)
-
-    @property
-    def process_id(self):
-        return self.all(p.Welcome)[-1].process_id
 
     def built(self, after=0, stages=("optimising", "done", "failed")):
         """The status once an attempt later than `after` has played or failed."""

@@ -13,7 +13,6 @@ from cmaj.dsp.session import launch
 from cmaj.dsp.session import protocol as p
 from tests.dsp.session.playing import Follower, playing, steady, written
 from tests.jack import RATE, jack_server
-from tests.needs import need_program
 
 AUTO = p.AudioSettings("auto", device="system")
 
@@ -22,48 +21,45 @@ ORGAN = """processor P { input event std::midi::Message midiIn; output stream fl
         if (m.isNoteOn()) step = std::notes::noteToFrequency (m.getNoteNumber()) * processor.period; }
     void main() { loop { phase += step; out <- 0.25f * float (sin (phase * twoPi)); advance(); } } }"""
 
-SEND_NOTE = """
-import rtmidi, sys
-port = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, "keyboard")
-port.open_port(next(i for i, name in enumerate(port.get_ports()) if name.startswith("cmaj-tui")))
-for _ in sys.stdin:
-    port.send_message([0x90, 69, 100])
+# Another JACK client: it captures the session's left output, and sends a note for each line of input.
+NEIGHBOUR = """
+import rtmidi, sounddevice, sys
+keyboard = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, "keyboard")
+keyboard.open_port(next(i for i, name in enumerate(keyboard.get_ports()) if name.startswith("cmaj-tui")))
+file = open(sys.argv[1], "wb", buffering=0)
+def capture(samples, *_):
+    file.write(samples)
+with sounddevice.RawInputStream(device="PortAudio", channels=1, dtype="float32", callback=capture):
+    for _ in sys.stdin:
+        keyboard.send_message([0x90, 69, 100])
+keyboard.delete()
 """
 
 
 def test_a_note_from_a_midi_port_and_a_saved_edit_are_both_in_what_jack_captures(tmp_path, monkeypatch):
-    path, capture = written(tmp_path, ORGAN), tmp_path / "capture.wav"
+    path, capture = written(tmp_path, ORGAN), written(tmp_path, "", "capture")
+
+    def captured():
+        data = capture.read_bytes()
+        return np.frombuffer(data[: len(data) // 4 * 4], np.float32)
+
     with jack_server(monkeypatch) as jack, playing(path, audio=AUTO) as s:
         s.built()
         assert (s.state(p.AudioStatus).output, s.state(p.AudioStatus).rate) == ("system", RATE)
         jack.wait_for_port("cmaj-tui")
-        command = [need_program("jack_rec"), "-f", capture, "-d", "600", "-b", "32", "-B", "1000000"]
-        with (
-            subprocess.Popen(
-                [*command, jack.wait_for_port("PortAudio:out")], stdout=subprocess.DEVNULL
-            ) as recorder,
-            subprocess.Popen([sys.executable, "-c", SEND_NOTE], stdin=subprocess.PIPE, bufsize=0) as keyboard,
-        ):
-
-            def captured():
-                """Past the header, which is not right until the file is closed."""
-                data = capture.read_bytes()[44:] if capture.exists() else b""
-                return np.frombuffer(data[: len(data) // 4 * 4], np.int32) / 2**31
-
-            try:
-                s.until(lambda: len(captured()) > 1000)
-                s.until(lambda: keyboard.stdin.write(b"\n") and s.hear().any())
-                s.until(lambda: np.count_nonzero(captured()) > RATE // 2)
-                s.save(path, ORGAN.replace("0.25f", "0.75f"))
-                s.until(lambda: np.count_nonzero(captured() > 0.5) > RATE // 4)
-            finally:
-                recorder.terminate()
+        command = [sys.executable, "-c", NEIGHBOUR, capture]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as neighbour:
+            s.until(lambda: len(captured()) > 1000)
+            s.until(lambda: neighbour.stdin.write(b"\n") and s.hear().any())
+            s.until(lambda: np.count_nonzero(captured()) > RATE // 2)
+            s.save(path, ORGAN.replace("0.25f", "0.75f"))
+            s.until(lambda: np.count_nonzero(captured() > 0.5) > RATE // 4)
     audio = captured()
     note = audio[np.flatnonzero(audio)[0] :]
     before, after = note[: RATE // 2], note[-RATE // 2 :]
     assert not audio[:1000].any()
     assert [np.abs(np.fft.rfft(part)).argmax() * 2 for part in (before, after)] == [440, 440]
-    assert [round(part.max(), 2) for part in (before, after)] == [0.25, 0.75]
+    assert [round(float(part.max()), 2) for part in (before, after)] == [0.25, 0.75]
     assert np.abs(np.diff(note)).max() < 1.05 * 0.75 * 2 * np.pi * 440 / RATE  # no gap, and no click
 
 
