@@ -1,88 +1,29 @@
 """Flattens the graphs into one list of tasks, and cuts that into stages.
 
 A graph is opened up unless it has delays or its array elements feed each other. What is not opened
-is a leaf, and runs by its frame function. Neighbouring leaves share a stage while their state fits in
-registers: a filter spends most of a frame waiting for its last result, and others can use that time.
+is a leaf, and runs by its frame function.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
 
 from ...ir import code as ir
 from ...ir.code import Statement
-from ...ir.program import Endpoint, Node
+from ...ir.program import Node
 from ...ir.walk import Tree, descendants
 from ..instance import Instance
-from ..lanes.instance import Lanes, lanes_of
+from ..lanes.instance import lanes_of
 from ..library import Library
-from .registers import Registers, registers_of
+from .cutting import Stage, cut
+from .registers import registers_of
+from .tasks import Kind, Site, Task, Wire
 from .usage import usage_of
 
-# About as many values as a processor with 32 vector registers can hold, with room for temporaries.
-_REGISTERS_PER_STAGE = 40
 # Intrinsics that cost tens of cycles, and that C compilers can run for several frames at once.
 _VECTORISED = frozenset({"tanh", "sqrt"})
 # A smaller array is as quick one element after another.
 _FEWEST_LANES = 3
-# IR nodes. Smaller functions compile faster, and stay in the processor's cache of decoded operations.
-_MAX_STAGE_SIZE = 1500
-
-
-@dataclass(eq=False, slots=True)
-class Site:
-    """A node, or a whole node array, at its place in the state block."""
-
-    place: str
-    instance: Instance
-    parent: Site | None = None
-    node: Node | None = None
-    gets_events: bool = False  # from a node in its own stage
-    children: dict[Node, Site] = field(default_factory=dict)
-    registers: Registers | None = None
-    lanes: Lanes | None = None
-
-    @property
-    def count(self) -> int | None:
-        return self.node.size if self.node else None
-
-
-class Wire(NamedTuple):
-    site: Site
-    endpoint: Endpoint
-
-
-# plain: a leaf or a sum, like most. memoryless: costly, and no frame depends on the last, so a stage
-# of only these is vectorised over time. array: each element runs all the frames in its turn.
-Kind = Literal["plain", "memoryless", "array"]
-
-
-@dataclass(eq=False, slots=True)
-class Task:
-    """Statements of an opened graph. With none, it is one call of its leaf's frame function."""
-
-    graph: Site
-    statements: tuple[Statement, ...]
-    reads: list[Wire]
-    writes: list[Wire]
-    leaf: Site | None = None
-    kind: Kind | None = None  # None suits any stage but an array's
-    is_steady: bool = False  # the same in every frame, so it runs once, on the state block
-    sends_events: bool = False
-    follows_eager_sender: bool = False
-
-
-@dataclass(eq=False, slots=True)
-class Stage:
-    tasks: list[Task] = field(default_factory=list)
-    kind: Kind | None = None
-    registers: int = 0
-    size: int = 0
-
-    @property
-    def sends_events(self) -> bool:
-        return any(task.sends_events for task in self.tasks)
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +47,7 @@ def plan_stages(library: Library, main: Instance) -> Plan:
         wire for wire in streams if not wire.endpoint.is_input and wire not in planner.tasks[-1].writes
     ]
 
-    stages = planner.cut()
+    stages = cut(planner.tasks)
     written = {wire: stage for stage in stages for task in stage.tasks for wire in task.writes}
     crossing = (
         wire
@@ -126,6 +67,10 @@ class _Planner:
         # After a node that sends in every frame, later stages would only ever get one frame to run.
         self._in_lockstep = False
         self._functions = library.functions
+
+    def _add(self, task: Task) -> None:
+        task.in_lockstep = self._in_lockstep
+        self.tasks.append(task)
 
     def can_open(self, instance: Instance) -> bool:
         unit = instance.unit
@@ -180,9 +125,7 @@ class _Planner:
             # Adding up a node array is worth a stage of its own, to be vectorised.
             is_sum = not is_steady and not self._in_lockstep and any(wire.site.count for wire in reads)
             kind: Kind | None = "memoryless" if is_sum else None
-            self.tasks.append(
-                Task(graph, tuple(statements[i] for i in chosen), reads, writes, None, kind, is_steady)
-            )
+            self._add(Task(graph, tuple(statements[i] for i in chosen), reads, writes, None, kind, is_steady))
 
     def add_leaf(self, graph: Site, leaf: Site, statements: tuple[Statement, ...], is_held: bool) -> None:
         usage = usage_of(leaf.instance, self._functions)
@@ -200,43 +143,13 @@ class _Planner:
             trees = descendants(leaf.registers.frame.body)
             is_costly = any(isinstance(each, ir.Intrinsic) and each.name in _VECTORISED for each in trees)
             kind = "memoryless" if is_costly else "plain"
-        self.tasks.append(
-            Task(graph, statements, reads, writes, leaf, kind, False, usage.sends_events, self._in_lockstep)
-        )
         self._in_lockstep |= usage.sends_every_frame
+        task = Task(
+            graph, statements, reads, writes, leaf, kind, sends_events=usage.sends_events, size=usage.size
+        )
+        self._add(task)
         if self._in_lockstep and usage.sends_events:
             _mark_receivers(leaf)
-
-    def cut(self) -> list[Stage]:
-        stages = [Stage()]
-        waiting: list[Task] = []
-        for task in self.tasks:
-            # A node's inputs are best summed in the node's own stage.
-            if task.kind is None:
-                waiting += [task] if task.statements or task.writes else []
-                continue
-            registers = task.leaf.registers.count if task.leaf and task.leaf.registers else 0
-            size = usage_of(task.leaf.instance, self._functions).size if task.leaf else 0
-            stage = stages[-1]
-            if task.kind == "array":
-                _append(stages, waiting)
-                stages.append(Stage(kind="array"))
-                waiting = []
-            elif not task.follows_eager_sender and not _fits(stage, task.kind, registers, size):
-                stages.append(Stage())
-            stage = stages[-1]
-            stage.tasks += [*waiting, task]
-            stage.kind, stage.registers, stage.size = (
-                task.kind,
-                stage.registers + registers,
-                stage.size + size,
-            )
-            waiting = []
-        if self._in_lockstep:
-            stages[-1].tasks += waiting
-        else:
-            _append(stages, waiting)
-        return [stage for stage in stages if stage.tasks]
 
 
 def _mark_receivers(sender: Site) -> None:
@@ -254,22 +167,6 @@ def _mark_receivers(sender: Site) -> None:
 
 def _is_set_by_handler(graph: Site, node: Node) -> bool:
     return any(each is node and endpoint.kind == "value" for each, endpoint in graph.instance.unit.held_ports)
-
-
-def _fits(stage: Stage, kind: Kind, registers: int, size: int) -> bool:
-    return not stage.tasks or (
-        stage.kind in (None, kind)
-        and not stage.sends_events
-        and stage.registers + registers <= _REGISTERS_PER_STAGE
-        and stage.size + size <= _MAX_STAGE_SIZE
-    )
-
-
-def _append(stages: list[Stage], tasks: list[Task]) -> None:
-    last = stages[-1]
-    if last.kind == "array" or (last.tasks and last.sends_events):
-        stages.append(Stage())
-    stages[-1].tasks += tasks
 
 
 def _ends(graph: Site, statement: Statement) -> tuple[list[Wire], list[Wire]]:

@@ -14,8 +14,10 @@ from ..library import Library
 from ..process import PARAMETERS, measure_ramps, step_ramps
 from ..state import State
 from ..writer import Writer
-from .plan import Plan, Stage, Wire, plan_stages
+from .cutting import Stage
+from .plan import Plan, plan_stages
 from .stage import StageWriter
+from .tasks import Wire
 
 # The buffers between stages should stay in the first-level cache, and must fit on any thread's stack.
 _CACHED_BYTES = 16 * 1024

@@ -15,8 +15,10 @@ from ..library import Library
 from ..startup import sender_of
 from ..statements import Statements
 from ..writer import Writer
-from .plan import Plan, Site, Stage, Task, Wire
+from .cutting import Stage
+from .plan import Plan
 from .registers import FrameScope, held_code
+from .tasks import Site, Task, Wire
 
 # A sum over a node array is written out up to this size, so that its frames can be vectorised.
 _MAX_UNROLLED_WIRES = 32
