@@ -1,4 +1,4 @@
-"""How large a module may be. docs/notes.md lists the same figures."""
+"""How large a module may be. docs/limits.md lists the same figures."""
 
 # RMT Compose keeps an id in 16 bits, and our files must open there. This also bounds the note count.
 MAX_ID = 65_535
