@@ -2,13 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := lang dsp tui csrc themes examples
 
-.PHONY: run test lint docs typing-tree
+.PHONY: run test test-plugins lint docs typing-tree
 
 run: .venv/installed
 	$(BIN)/cmaj-tui
 
 test: .venv/installed
 	$(BIN)/pytest -n auto --dist loadgroup
+
+# CLAP is the include folder of the CLAP SDK; JUCE is a checkout of JUCE, or its install prefix.
+test-plugins: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check pedalboard
+	CLAP_SDK="$(CLAP)" JUCE_SDK="$(JUCE)" $(BIN)/pytest tests/dsp/export/test_plugins.py
 
 lint: .venv/installed typing-tree
 	$(BIN)/ruff check .

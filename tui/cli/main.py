@@ -28,6 +28,7 @@ COMMANDS = {
     "check": "report the problems in patches, sources, RMT modules and Hemiola plugins",
     "render": "render a patch or an RMT module to an audio file",
     "test": "run .cmajtest files",
+    "generate": "export a patch as C, a plug-in project, or for the web",
     "create": "make a new patch that makes a sound",
     "rmt": "work with RMT modules",
     "device": "work with Hemiola device plugins",
