@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,6 +12,7 @@ from ..diagnostics import Diagnostic
 from .check.checker import Checker
 from .description import Generated, Tier
 from .ir.program import Program
+from .limits import PYTHON_RECURSION_LIMIT
 from .settings import NO_EXTERNALS, Externals, Settings
 from .source import Source
 
@@ -23,6 +26,17 @@ class Checked:
 
     program: Program | None
     diagnostics: tuple[Diagnostic, ...]
+
+
+@contextmanager
+def _deep_recursion() -> Iterator[None]:
+    """Only for the while: decoders written in C rely on the usual limit to refuse deep input."""
+    usual = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(usual, PYTHON_RECURSION_LIMIT))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(usual)
 
 
 class Compiler:
@@ -41,7 +55,8 @@ class Compiler:
         interface_only: bool = False,
     ) -> Checked:
         """With `interface_only`, the program has its main processor's endpoints and no code."""
-        return Checked(*self._checker.check(sources, settings or Settings(), externals, interface_only))
+        with _deep_recursion():
+            return Checked(*self._checker.check(sources, settings or Settings(), externals, interface_only))
 
     def generate(self, program: Program, tier: Tier) -> Generated:
         """Call before the next `check`, which may move the program's source positions."""
@@ -49,4 +64,5 @@ class Compiler:
             from .emit.generator import Generator
 
             self._generator = Generator()
-        return self._generator.generate(program, tier)
+        with _deep_recursion():
+            return self._generator.generate(program, tier)

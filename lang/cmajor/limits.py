@@ -31,4 +31,4 @@ MAX_FOLDED_LEAVES = 65536
 MAX_COMPILED_IN_LEAVES = 64
 
 # The passes recurse over expressions, and on demand from one declaration into the next.
-PYTHON_RECURSION_LIMIT = 50000
+PYTHON_RECURSION_LIMIT = 20000

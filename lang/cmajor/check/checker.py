@@ -7,14 +7,13 @@ as far as the user's code reaches into it.
 
 from __future__ import annotations
 
-import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ...diagnostics import Diagnostic
 from ..ir.program import Processor, Program
-from ..limits import MAX_DIAGNOSTICS, PYTHON_RECURSION_LIMIT
+from ..limits import MAX_DIAGNOSTICS
 from ..problems import Problem, note
 from ..settings import Externals, Settings
 from ..source import Source
@@ -48,7 +47,6 @@ class Checker:
     def __init__(self) -> None:
         self._parsers: dict[tuple[str, int], FileParser] = {}
         self._root: Template | None = None
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_RECURSION_LIMIT))
 
     def check(
         self, sources: Sequence[Source], settings: Settings, externals: Externals, interface_only: bool

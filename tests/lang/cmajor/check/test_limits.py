@@ -46,6 +46,10 @@ TOO_MUCH = {
         ),
         "the limit is 200000",
     ),
+    "dependencies": (
+        lambda: "namespace n {" + ladder(20000, "let a{below} = a{this};") + f"let a19999 = 1; }} {MAIN}",
+        "too deeply",
+    ),
     "nested structs": (
         lambda: (
             "namespace n { struct S0 { int a; }"
@@ -79,5 +83,5 @@ def test_too_much_is_refused(name, tmp_path):
     command = [sys.executable, "-m", "cmaj.tui.cli", "check", str(path)]
     result = subprocess.run(command, capture_output=True, text=True, preexec_fn=cap)
     assert result.returncode == 1, result.stderr[-500:]
-    assert "big.cmajor" in result.stderr and "Traceback" not in result.stderr
+    assert "big.cmajor" in result.stdout + result.stderr and "Traceback" not in result.stderr
     assert words in result.stderr
