@@ -21,17 +21,16 @@ _ADVICE = (
 _STACK_BYTES = Settings().max_stack_size + 1024 * 1024
 _FLAGS = (
     *("-std=gnu11", "-w", "-g0", "-nostdlib", "-mbulk-memory", "-msimd128", "-mnontrapping-fptoint"),
-    *("-Wl,--no-entry", "-Wl,--import-undefined", "-Wl,--strip-all", f"-Wl,-z,stack-size={_STACK_BYTES}"),
+    *("-Wl,--no-entry", "-Wl,--strip-all", f"-Wl,-z,stack-size={_STACK_BYTES}"),
 )
 
 
 def compilers() -> list[list[str]]:
     """Those on this machine that may build WebAssembly, the quicker first."""
-    found = [[path, "--target=wasm32"]] if (path := shutil.which("clang")) else []
+    found = [[path, "--target=wasm32", "-Wl,--import-undefined"]] if (path := shutil.which("clang")) else []
     if importlib.util.find_spec("ziglang"):
-        found.append(
-            [sys.executable, "-m", "ziglang", "cc", "--target=wasm32-freestanding", "-fno-sanitize=all"]
-        )
+        zig = [sys.executable, "-m", "ziglang", "cc"]
+        found.append([*zig, "--target=wasm32-freestanding", "-fno-sanitize=all", "-Wl,--import-symbols"])
     return found
 
 
