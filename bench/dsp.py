@@ -1,6 +1,6 @@
 """The cost of the reference's example patches: build times, and ns per frame on both tiers.
 
-    CMAJOR_REFERENCE=/path/to/cmajor python bench/dsp.py [--peer=COMMAND] [--block=512] [NAME...]
+    CMAJOR_REFERENCE=/path/to/cmajor python -m bench.dsp [--peer=COMMAND] [--block=512] [NAME...]
 
 The peer is any command that takes the arguments of `cmaj-tui render` and prints the same `--stats`.
 Its runs alternate with ours, and each figure is the best CPU time of `--rounds` renders of 4 s.

@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 from ..ir import code as ir
 from ..ir.code import Statement
 from ..ir.program import Endpoint, Node, Processor
-from ..ir.types import VOID
+from ..ir.types import FLOATS, VOID, lane_type
 from ..ir.walk import descendants
-from .build import for_each, load, method
+from .build import for_each, load, method, number
 from .functions import Functions
 from .graph import wire_up
 from .resume import frame_of
@@ -52,7 +52,9 @@ class Processors:
         return unit
 
     def _add_main(self, processor: Processor, main: ir.Function, unit: Unit) -> None:
-        frame, silence = frame_of(self._functions.lower(main), main.span), _silence(processor)
+        frame = frame_of(self._functions.lower(main), main.span)
+        certain = () if frame.resumption else frame.body.statements
+        silence = _silence(processor, {each.port.endpoint for each in certain if isinstance(each, ir.Write)})
 
         def part(name: str, *body: Statement) -> ir.Function:
             return method(name, processor.name, main.span, (), body)
@@ -95,12 +97,13 @@ def _start_up(processor: Processor) -> list[Statement]:
     return statements
 
 
-def _silence(processor: Processor) -> list[Statement]:
+def _silence(processor: Processor, always_written: set[Endpoint]) -> list[Statement]:
     def clear(endpoint: Endpoint, index: ir.Expr | None) -> list[Statement]:
         type_ = endpoint.types[0]
-        return [
-            ir.Assign(ir.Read(type_, ir.Port(endpoint, index), endpoint.span), ir.Zero(type_), endpoint.span)
-        ]
+        # Adding to -0 changes no number, so the C compiler drops the first addition. To +0 it cannot.
+        is_overwritten = endpoint in always_written and index is None and lane_type(type_) in FLOATS
+        zero = number(type_, -0.0) if is_overwritten else ir.Zero(type_)
+        return [ir.Assign(ir.Read(type_, ir.Port(endpoint, index), endpoint.span), zero, endpoint.span)]
 
     statements: list[Statement] = []
     for endpoint in processor.endpoints:

@@ -93,6 +93,10 @@ class _Planner:
                 f"{graph.place}.{instance.names[node]}", child, graph, node, graph.gets_events
             )
         for turn in instance.unit.turns:
+            if turn.node and turn.node.ratio != 1:
+                # Resampling overwrites a node's inputs, so even a constant must be fed in each frame.
+                inner = graph.children[turn.node]
+                self.varying.update(Wire(inner, each) for each in inner.instance.ports)
             self._add_feed(graph, turn.feed)
             if turn.node is None:
                 continue

@@ -65,6 +65,19 @@ def test_a_value_ramps_frame_by_frame_across_blocks(tier):
         assert play(player, [3, 3]).samples == [1, 2, 3, 4, 4, 4]
 
 
+@pytest.mark.parametrize("ratio", ["* 4", "/ 4", "[3] * 2"])
+def test_a_constant_reaches_a_resampled_node_in_every_frame(ratio):
+    source = f"""graph Thru {{ input stream float in; output stream float out; connection in -> out; }}
+    graph G [[ main ]]
+    {{
+        output stream float out;
+        node thru = Thru {ratio};
+        connection [sinc] 0.5f -> thru.in;
+        connection thru.out -> out;
+    }}"""
+    assert run(source, "optimised", 40) == run(source, "quick", 40)
+
+
 def test_a_slice_that_is_kept_sees_what_main_writes_to_its_array():
     source = """processor P
     {
