@@ -11,8 +11,11 @@ import itertools
 import multiprocessing
 import os
 import statistics
+import subprocess
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -20,7 +23,7 @@ from pathlib import Path
 from textual.events import Key
 
 from cmaj.dsp.devices.protocol import DeviceStatus
-from cmaj.dsp.midi.ports import Listener, Ports
+from cmaj.dsp.midi.ports import Listener, Ports, midi_status
 from cmaj.dsp.midi.protocol import Learn, MidiMap, Target, Traffic
 from cmaj.dsp.midi.system import VIRTUAL
 from cmaj.dsp.midi.wire import Timed
@@ -28,7 +31,7 @@ from cmaj.dsp.session import launch
 from cmaj.dsp.session.protocol import AudioSettings, AudioStatus, GetLevels, Levels
 from tests.dsp.session.playing import Follower, playing
 from tests.gear import Gear, thru_patch, until
-from tests.jack import jack_server
+from tests.jack import Jack
 from tests.lang.hemiola.plugins import EXAMPLES
 from tests.tui.driving import Driver, driven
 
@@ -146,9 +149,26 @@ def spread(seconds: list[float]) -> str:
     return f"{statistics.median(seconds) * 1e3:.1f} ms (median), {p95 * 1e3:.1f} ms (95th percentile)"
 
 
+@contextmanager
+def real_time_jack() -> Iterator[None]:
+    """Short periods at real-time priority. Without `--sync`, JACK itself garbles MIDI in a late cycle."""
+    os.environ |= Jack("cmaj-bench").environment | {"JACK_NO_AUDIO_RESERVATION": "1"}
+    command = ["jackd", "--realtime", "--sync", "-n", "cmaj-bench", "-d", "dummy", "-r", "48000", "-p", "256"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
+        try:
+            until(lambda: midi_status().system)
+            is_real_time = any(
+                os.sched_getscheduler(int(task.name)) for task in Path(f"/proc/{server.pid}/task").iterdir()
+            )
+            print(f"real-time priority: {'yes' if is_real_time else 'refused'}")
+            yield
+        finally:
+            server.terminate()
+
+
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, jack_server() as jack:
-        os.environ |= jack.environment | {f"XDG_{kind}_HOME": folder for kind in ("CONFIG", "DATA", "STATE")}
+    with tempfile.TemporaryDirectory() as folder, real_time_jack():
+        os.environ |= {f"XDG_{kind}_HOME": folder for kind in ("CACHE", "CONFIG", "DATA", "STATE")}
         flood(Path(folder))
         punctuality()
     print(f"load average: {os.getloadavg()[0]:.1f}")

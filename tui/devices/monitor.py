@@ -14,6 +14,7 @@ from ..widgets.listing import Listing
 from .view import DeviceView
 
 _WORDS_WIDTH = 22
+_ROOM_FOR_TOTALS = 5
 
 
 class _Entry(NamedTuple):
@@ -59,11 +60,22 @@ class Monitor(Listing):
 
     def _listed(self) -> list[_Entry]:
         if self._entries is None:
-            shown = [each for key, each in self._traffic.items() if self._shows is None or self._shows(*key)]
-            entries = [_Entry(line, each.direction, each.port) for each in shown for line in each.lines]
+            entries = [_Entry(line, t.direction, t.port) for t in self._shown() for line in t.lines]
             recent = (entry for entry in entries if entry.line.time > self._cleared_at)
             self._entries = sorted(recent, key=lambda entry: entry.line.time)[::-1]
         return self._entries
+
+    def draw(self, width: int, height: int) -> list[Row]:
+        shown = self._shown()
+        if not shown or height < _ROOM_FOR_TOTALS:
+            return super().draw(width, height)
+        rows = super().draw(width, height - 1)
+        messages, pulses = sum(each.messages for each in shown), sum(each.pulses for each in shown)
+        totals: Row = [(f" messages: {messages:,}   clock pulses: {pulses:,}", "muted")]
+        return [*rows, *[[]] * (height - 1 - len(rows)), totals]
+
+    def _shown(self) -> list[Traffic]:
+        return [each for key, each in self._traffic.items() if self._shows is None or self._shows(*key)]
 
     def count(self) -> int:
         return len(self._listed())

@@ -46,6 +46,16 @@ def test_with_no_midi_the_session_plays_and_says_so(tmp_path, monkeypatch):
         assert session.built().playing
 
 
+def test_the_session_outlives_its_midi_system(tmp_path, monkeypatch):
+    with jack_server(monkeypatch) as server, playing(thru_patch(tmp_path)) as session:
+        session.built()
+        session.until(lambda: session.state(MidiPorts))
+        server.stop()
+        session.until(lambda: "JACK server stopped" in session.state(p.Missing, "midi").text)
+        session.send(p.SendMidi(b"\x90\x3c\x40"))
+        session.settles_at(0.01)
+
+
 def test_a_port_plays_the_patch_until_it_is_switched_off_which_is_remembered(tmp_path):
     with rig(thru_patch(tmp_path)) as (session, keys):
         keys.send("90 3C 40", "90 40 40")

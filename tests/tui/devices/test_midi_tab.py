@@ -54,7 +54,10 @@ async def test_the_monitor_merges_both_ways_and_can_be_frozen_and_cleared():
         assert [
             screen.place_of(text)[1] - screen.place_of("×40")[1] for text in ("→ Synth", "note 60 on")
         ] == [1, 2]
-        await screen.press("tab", "space")
+        await screen.press("tab")
+        await screen.deliver(m.Traffic("in", "Clock", (), 0, 2400))
+        await screen.until("clock pulses: 2,400")
+        await screen.press("space")
         await screen.deliver(traffic("out", "Synth", (4, "E0 00 00", 1)))
         assert "bend" not in screen.text()
         await screen.press("space")
