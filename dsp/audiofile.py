@@ -37,6 +37,12 @@ _UNKNOWN_LENGTH = 2**62
 _FRAMES_PER_CALL = 1 << 14
 
 
+class _ForwardFile(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        """Or `soundfile` seeks after every read, which makes the MP3 decoder drop the next frames."""
+        return False
+
+
 class Reader:
     def __init__(self, path: Path, rate: int | None = None) -> None:
         """With a `rate`, the file is read as if it had been recorded at that rate."""
@@ -44,7 +50,7 @@ class Reader:
         if not os.path.isfile(path):
             files.read_bytes(path)  # raises with the reason
         try:
-            self._file = soundfile.SoundFile(bytes(path))
+            self._file = _ForwardFile(bytes(path))
         except (soundfile.SoundFileError, TypeError) as error:
             raise Failure(f"cannot read {path} as audio: {_cause(error)}") from None
         if self._file.frames >= _UNKNOWN_LENGTH:
