@@ -8,12 +8,15 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from ..lang import jsontext, textfile
 from .failure import Failure
 
 # A 35,000-line patch is about 1.5 MB; neural-network weights in a manifest reach a few more.
 MAX_TEXT_BYTES = 32 * 1024 * 1024
+
+T = TypeVar("T")
 
 
 def read_bytes(path: Path, limit: int = MAX_TEXT_BYTES) -> bytes:
@@ -42,6 +45,27 @@ def read_json(path: Path, limit: int = MAX_TEXT_BYTES) -> jsontext.Document:
         return jsontext.parse(read_text(path, limit).text, str(path))
     except jsontext.JsonError as error:
         raise Failure(error.diagnostic) from None
+
+
+def read_toml(path: Path) -> dict[str, object]:
+    import tomllib
+
+    try:
+        return tomllib.loads(read_text(path).text)
+    except ValueError as error:
+        raise Failure(f"cannot read {path}: {cause(error)}") from None
+    except RecursionError:
+        raise Failure(f"cannot read {path}: it is nested too deeply") from None
+
+
+def read_record(path: Path, kind: type[T], limit: int = MAX_TEXT_BYTES) -> T | None:
+    """JSON that we saved for ourselves. A file that is missing or damaged is as good as none."""
+    import msgspec
+
+    try:
+        return msgspec.json.decode(read_bytes(path, limit), type=kind)
+    except (Failure, msgspec.DecodeError, UnicodeError, RecursionError):
+        return None
 
 
 def save_text(path: Path, text: str, form: textfile.Form | None = None) -> None:

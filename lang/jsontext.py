@@ -22,6 +22,9 @@ MAX_DEPTH = 100
 # Far beyond any 64-bit value, and well inside what Python converts in linear time.
 MAX_DIGITS = 1000
 
+# In the two-byte code pages a letter's second byte may be a backslash's, and so it reads in Windows-1252.
+_SPLIT_LETTER = re.compile(r"[^\x00-\x7f]\\")
+
 # None, bool, int, float, str, or a list or dict of these. Readers check the shapes that they need.
 Json: TypeAlias = Any
 JsonPath: TypeAlias = tuple[str | int, ...]
@@ -236,6 +239,8 @@ class _Parser:
 
     def _fail(self, message: str, start: int, length: int = 1, hint: str = "") -> NoReturn:
         location = _locate(self._file, self._text, start, start + length)
+        if _SPLIT_LETTER.search(location.line_text):
+            hint = f"if this file is in Shift JIS, GBK or Big5, save it as UTF-8{hint and '; if not, '}{hint}"
         raise JsonError(Diagnostic("error", message, location, hint))
 
     def _warn(self, sort: str, message: str, start: int) -> None:

@@ -5,7 +5,6 @@ They are separate files so that we never rewrite one with comments in it.
 
 from __future__ import annotations
 
-import tomllib
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -47,16 +46,13 @@ def read_config() -> Config:
     if not path.exists():
         return Config()
     try:
-        return msgspec.convert(tomllib.loads(files.read_text(path).text), Config)
-    except (tomllib.TOMLDecodeError, msgspec.ValidationError, RecursionError) as error:
+        return msgspec.convert(files.read_toml(path), Config)
+    except msgspec.ValidationError as error:
         raise Failure(f"{path} was ignored: {error}") from None
 
 
 def remembered() -> Remembered:
-    try:
-        return msgspec.json.decode(files.read_bytes(_remembered_path()), type=Remembered)
-    except (Failure, msgspec.DecodeError):
-        return Remembered()
+    return files.read_record(_remembered_path(), Remembered) or Remembered()
 
 
 def remember(**choices: object) -> None:

@@ -6,7 +6,6 @@ that the theme does not define is read as a Rich style word, such as `bold` or `
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -16,6 +15,9 @@ from rich.errors import StyleSyntaxError
 from rich.style import Style
 from textual.theme import BUILTIN_THEMES
 from textual.theme import Theme as TextualTheme
+
+from ..dsp.failure import Failure
+from ..dsp.files import read_toml
 
 DEFAULT_THEME = "nocturne"
 # It marks the cursor and selections by reversing, so it stays usable with every colour removed.
@@ -135,10 +137,11 @@ def load_themes(folders: Iterable[Path]) -> tuple[dict[str, Theme], list[str]]:
     """Every theme by name, later folders winning, and a complaint for each file that is not one."""
     themes, complaints = {}, []
     for folder in folders:
-        for path in sorted(folder.glob("*.toml")):
+        for path in sorted(folder.glob("*.[Tt][Oo][Mm][Ll]")):
             try:
-                file = msgspec.convert(tomllib.loads(path.read_text("utf-8-sig")), ThemeFile)
-                themes[path.stem] = Theme(path.stem, file)
-            except (OSError, ValueError, msgspec.ValidationError, StyleSyntaxError, ColorParseError) as error:
+                themes[path.stem] = Theme(path.stem, msgspec.convert(read_toml(path), ThemeFile))
+            except Failure as failure:
+                complaints += [problem.message for problem in failure.diagnostics]
+            except (ValueError, msgspec.ValidationError, StyleSyntaxError, ColorParseError) as error:
                 complaints.append(f"{path}: {error}")
     return themes, complaints

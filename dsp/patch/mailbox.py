@@ -81,7 +81,7 @@ def from_text(text: bytes | str) -> Message:
 
 
 def _is_shallow(data: bytes) -> bool:
-    """The compiler raises Python's recursion limit, after which the decoder can overflow the C stack."""
+    """Checked on the text, since the code that later walks a message is recursive."""
     brackets = _STRING.sub(b"", data).translate(_AS_SQUARE, _NOT_BRACKETS)
     for _ in range(MAX_DEPTH):
         brackets = brackets.replace(b"[]", b"")  # the innermost level

@@ -32,5 +32,5 @@ def applied(before: Module, text: str) -> Module:
         if "ids" in change:
             entries = {id: entries[id] for id in (BASE, *change["ids"])}
         return Module(entries, dict(change.get("unknown", before.unknown)))
-    except (ValueError, LookupError, TypeError, AttributeError):
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise ModuleError("the edit does not fit the open module") from None

@@ -14,7 +14,7 @@ from ...lang.rmt.module import Module
 from ...lang.rmt.problems import ModuleError
 from .. import folders
 from ..failure import Failure
-from ..files import read_bytes, save_bytes
+from ..files import read_record, save_bytes
 
 _VERSION = 1
 
@@ -36,9 +36,9 @@ def keep(path: Path, module: Module, origin: str) -> None:
 
 def find(path: Path) -> tuple[Module, str] | None:
     """The edited module and its origin. A draft that cannot be read is as good as none."""
-    with suppress(Failure, msgspec.MsgspecError, ModuleError):
-        draft = msgspec.json.decode(read_bytes(_place(path)), type=Draft)
-        if draft.version == _VERSION:
+    with suppress(Failure, ModuleError):
+        draft = read_record(_place(path), Draft)
+        if draft and draft.version == _VERSION:
             return read_module(draft.module), draft.origin
     return None
 

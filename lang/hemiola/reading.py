@@ -6,7 +6,6 @@ a fault in each, and lets a flawed control be set aside while the rest of the pl
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -62,7 +61,7 @@ def parse_plugin(text: str, file: str = "") -> Plugin:
 
 
 def read_plugin(document: Document) -> Reading:
-    root, findings, flaws = copy.deepcopy(document.value), list[Finding](), {}
+    root, findings, flaws = _with_integers(document.value), list[Finding](), {}
     for pattern in _STEPS:
         for _, step in _walk(root, pattern):
             if isinstance(step, dict) and "bytes" in step:
@@ -94,6 +93,15 @@ def read_plugin(document: Document) -> Reading:
     failed = any(each.severity == "error" for each in findings)
     usable = None if failed or isinstance(plugin, Finding) else plugin
     return Reading(usable, [*diagnostics, *document.warnings], flaws)
+
+
+def _with_integers(value: Json) -> Json:
+    """A copy in which 12.0 is 12, since JavaScript and JSON Schema do not tell them apart."""
+    if isinstance(value, list):
+        return [_with_integers(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _with_integers(item) for key, item in value.items()}
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
 
 
 def _walk(value: Json, pattern: tuple[str, ...], path: JsonPath = ()) -> Iterator[tuple[JsonPath, Json]]:

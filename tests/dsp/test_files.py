@@ -65,3 +65,13 @@ def test_the_cache_moves_when_its_home_cannot_be_made(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
     monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))
     assert folders.cache() == tmp_path / "cmaj-tui" / "cache"
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [b"", b"[1]", b'{"a": "\xff"}', b'{"a": ' + b"[" * 10**6, b'{"a": ' * 10**5],
+    ids=["empty", "type", "encoding", "lists", "objects"],
+)
+def test_a_damaged_record_is_as_good_as_none(tmp_path, damage):
+    (tmp_path / "a.json").write_bytes(damage)
+    assert files.read_record(tmp_path / "a.json", dict[str, object]) is None

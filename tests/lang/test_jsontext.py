@@ -4,6 +4,7 @@ import random
 import pytest
 
 from cmaj.lang.jsontext import MAX_DEPTH, JsonError, parse
+from cmaj.lang.textfile import decode
 
 SAMPLE = '{\n  "a": [1, -2.5e3, true, null],\n  "b": {"c": "é\\n\\ud83c\\udfb9"}\n}\n'
 
@@ -86,3 +87,11 @@ def test_mutated_text_gives_an_error_or_agrees_with_the_standard_parser():
             assert document.value == json.loads(text, strict=False)
             agreed += 1
     assert agreed > 200
+
+
+@pytest.mark.parametrize("name", ["表示", "音量表"])
+def test_a_two_byte_code_page_is_named_when_it_breaks_a_string(name):
+    text = decode(f'{{"name": "{name}"}}'.encode("shift_jis")).text
+    with pytest.raises(JsonError) as raised:
+        parse(text, "a.json")
+    assert "Shift JIS" in raised.value.diagnostic.hint

@@ -38,10 +38,6 @@ class Analyst:
         self._thread = ThreadPoolExecutor(1, "analyst")
         self._task: asyncio.Task[None] | None = None
 
-    @property
-    def is_busy(self) -> bool:
-        return self._task is not None
-
     def ask(
         self, topic: str, answer: Callable[[T], object], function: Callable[..., T], *arguments: object
     ) -> None:

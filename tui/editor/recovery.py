@@ -22,10 +22,7 @@ class Recovery:
 
     def find(self, path: Path) -> Draft | None:
         self.finish()
-        try:
-            return msgspec.json.decode(files.read_bytes(_copy_of(path), 4 * files.MAX_TEXT_BYTES), type=Draft)
-        except (Failure, msgspec.DecodeError):
-            return None
+        return files.read_record(_copy_of(path), Draft, 4 * files.MAX_TEXT_BYTES)
 
     def keep(self, path: Path, draft: Draft | None) -> None:
         self._writer.submit(self._write, _copy_of(path), draft)

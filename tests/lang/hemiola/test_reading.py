@@ -99,6 +99,12 @@ def test_an_error_gives_the_path_and_the_cause(value, message):
     ]
 
 
+def test_whole_numbers_may_be_written_with_a_point():
+    text = (EXAMPLES / "pocket-synth.json").read_text("utf-8")
+    with_points = json.dumps(json.loads(text, parse_int=float))
+    assert parse_plugin(with_points).presets == parse_plugin(text).presets
+
+
 def test_an_error_points_at_its_line():
     (problem,) = read(document({"id": "a", "channel": 16})).diagnostics
     assert problem.location.line_text.strip() == '"channel": 16'
