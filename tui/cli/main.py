@@ -15,8 +15,8 @@ import sys
 from collections.abc import Sequence
 
 from ...dsp.failure import Failure
-from ...lang.diagnostics import Diagnostic, printable
-from .terminal import UsageError, report
+from ...lang.diagnostics import Diagnostic
+from .terminal import Parser, UsageError, report
 
 COMMANDS = {
     "play": "play a patch without a screen, and swap in each saved edit",
@@ -50,11 +50,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     if words and words[0] in COMMANDS:
         name = words.pop(0)
-        parser = argparse.ArgumentParser(f"cmaj-tui {name}", description=COMMANDS[name], allow_abbrev=False)
+        parser = Parser(f"cmaj-tui {name}", description=COMMANDS[name], allow_abbrev=False)
     else:
         name, parser = "instrument", _instrument_parser()
         if words and (meant := _misspelt_command(words[0])):
-            parser.error(printable(f"'{words[0]}' is neither a command nor a file; did you mean '{meant}'?"))
+            parser.error(f"'{words[0]}' is neither a command nor a file; did you mean '{meant}'?")
     command = importlib.import_module(f".{name}", __package__)
     command.configure(parser)
     try:
@@ -98,9 +98,9 @@ def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namesp
         return parser.parse_args(words)
 
 
-def _instrument_parser() -> argparse.ArgumentParser:
+def _instrument_parser() -> Parser:
     table = "\n".join(f"  {name:<10}{job}" for name, job in COMMANDS.items())
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         "cmaj-tui",
         usage="cmaj-tui [options] [PATH ...]\n       cmaj-tui COMMAND [options] ...",
         description="A live-coding instrument for Cmajor. With no command, it opens each PATH.",

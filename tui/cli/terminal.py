@@ -6,12 +6,19 @@ import argparse
 import sys
 import time
 from collections.abc import Callable, Iterable
+from typing import NoReturn
 
 from ...lang.diagnostics import Diagnostic, printable
 
 
 class UsageError(Exception):
     """The arguments make no sense together. Exits with 2, after the usage line."""
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Its complaints quote arguments, which a wildcard may have made from anybody's file names."""
+        super().error(printable(message))
 
 
 def report(diagnostics: Iterable[Diagnostic]) -> None:
