@@ -10,6 +10,7 @@ from __future__ import annotations
 import contextlib
 from array import array
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Protocol, TypeAlias
 
 from ...lang.cmajor.description import Description
@@ -21,12 +22,12 @@ from .inputs import Input, json_input, midi_inputs, parameter_input
 from .listeners import DEFAULT_GRANULARITY, GRANULARITIES, Client, Listener
 from .manifest import Manifest
 from .parameters import MAX_RAMP_FRAMES, Parameter, parameters_of
+from .stored import StoredState
 
 Message: TypeAlias = Mapping[str, Json]
 
-# A script that adds either in a loop must not exhaust the memory of the process that makes the sound.
+# A script that adds them in a loop must not exhaust the memory of the process that makes the sound.
 MAX_LISTENERS = 4096
-MAX_STORED_KEYS = 4096
 
 
 class Player(Protocol):
@@ -45,7 +46,7 @@ class PatchHost:
         self.manifest: Manifest | None = None
         self.description: Description | None = None
         self.parameters: dict[str, Parameter] = {}
-        self.stored: dict[str, Json] = {}
+        self.stored = StoredState(partial(self._broadcast, "state_key_value"))
         self.resets = 0
         self._rate = 0.0
         self._diagnostics: tuple[Diagnostic, ...] = ()
@@ -65,9 +66,9 @@ class PatchHost:
             "send_gesture_start": lambda client, m: self._gesture(client, _text(m, "id"), True),
             "send_gesture_end": lambda client, m: self._gesture(client, _text(m, "id"), False),
             "req_param_value": lambda _, m: self._announce(_text(m, "id")),
-            "req_state_value": lambda _, m: self._announce_stored(_text(m, "key")),
-            "send_state_value": lambda _, m: self.store(_text(m, "key"), m.get("value")),
-            "clear_all_state_values": lambda *_: self._replace_stored({}),
+            "req_state_value": lambda _, m: self.stored.announce(_text(m, "key")),
+            "send_state_value": lambda _, m: self.stored.set(_text(m, "key"), m.get("value")),
+            "clear_all_state_values": lambda *_: self.stored.replace({}),
             "req_full_state": self._request_full_state,
             "send_full_state": lambda _, m: self.apply_state(m.get("value")),
             "add_endpoint_listener": self._add_listener,
@@ -126,7 +127,7 @@ class PatchHost:
     def forget(self) -> None:
         """Drops the patch and all its values, before a different one is loaded."""
         self.manifest = self.description = None
-        for table in (self.parameters, self.stored, self._numbers, self._chosen, self._other_values):
+        for table in (self.parameters, self.stored.values, self._numbers, self._chosen, self._other_values):
             table.clear()
         self.report(())
 
@@ -181,24 +182,13 @@ class PatchHost:
         for name, parameter in self.parameters.items():
             self.set_parameter(name, parameter.default, 0, force=True)
 
-    # Stored state
-
-    def store(self, key: str, value: Json) -> None:
-        """None deletes the key."""
-        before = self.stored.get(key)
-        if not key or (before == value and isinstance(before, bool) == isinstance(value, bool)):
-            return
-        if value is None:
-            del self.stored[key]
-        elif key in self.stored or len(self.stored) < MAX_STORED_KEYS:
-            self.stored[key] = value
-        self._announce_stored(key)
+    # The full state
 
     def full_state(self) -> Json:
         changed = [(n, value) for n, value in self.values().items() if value != self.parameters[n].default]
         return {
             "parameters": [{"name": n, "value": value} for n, value in changed],
-            "values": dict(self.stored),
+            "values": dict(self.stored.values),
         }
 
     def apply_state(self, state: Json) -> None:
@@ -209,7 +199,7 @@ class PatchHost:
         given = {_text(item, "name"): item.get("value") for item in items}
         for name in self.parameters:
             self.set_parameter(name, given.get(name), force=True)
-        self._replace_stored(state["values"] if isinstance(state.get("values"), dict) else {})
+        self.stored.replace(state["values"] if isinstance(state.get("values"), dict) else {})
 
     # What the owner sees pass through the program
 
@@ -292,10 +282,6 @@ class PatchHost:
         self._player.send(input_)
         self.output_event(input_.endpoint, input_.type_number, input_.data)
 
-    def _replace_stored(self, stored: Mapping[str, Json]) -> None:
-        for key in [*(key for key in self.stored if key not in stored), *stored]:
-            self.store(key, stored.get(key))
-
     def _announce(self, name: str) -> None:
         if name in self.parameters:
             self._broadcast(
@@ -303,9 +289,6 @@ class PatchHost:
             )
         elif name in self._other_values:
             self._broadcast("param_value", {"endpointID": name, "value": self._other_values[name]})
-
-    def _announce_stored(self, key: str) -> None:
-        self._broadcast("state_key_value", {"key": key, "value": self.stored.get(key)})
 
     def _broadcast(self, type_: str, message: Json) -> None:
         for client in list(self._clients):

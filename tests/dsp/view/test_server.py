@@ -164,7 +164,7 @@ async def test_a_page_that_falls_far_behind_is_let_go(rig, monkeypatch):
         await page.recv()
         monkeypatch.setattr(mailbox, "MAX_BYTES", 2**20)
         for count in range(20):
-            rig.host.store("key", f"{count}" * 10**5)
+            rig.host.stored.set("key", f"{count}" * 10**5)
         with pytest.raises(ConnectionClosed, match="1 MB of messages were waiting"):
             await page.recv()
 

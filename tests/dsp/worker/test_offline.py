@@ -262,7 +262,7 @@ def test_it_can_store_nothing_that_the_session_could_not_save(rig):
         patch.sendStoredStateValue("huge", [1e20, NaN, 5n]);
         patch.sendStoredStateValue("deep", JSON.parse("[".repeat(500) + "]".repeat(500)));
     """)
-    assert msgspec.msgpack.decode(msgspec.msgpack.encode(rig.host.stored)) == {"huge": [1e20, None, 5]}
+    assert msgspec.msgpack.decode(msgspec.msgpack.encode(rig.host.stored.values)) == {"huge": [1e20, None, 5]}
 
 
 def test_the_older_callbacks_work(rig):
