@@ -2,6 +2,8 @@ import tempfile
 
 import pytest
 
+from tests.chromium import Chromium
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
@@ -25,3 +27,9 @@ def private_sessions(monkeypatch):
     with tempfile.TemporaryDirectory(prefix="cmaj-", ignore_cleanup_errors=True) as folder:
         monkeypatch.setenv("XDG_RUNTIME_DIR", folder)
         yield
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with Chromium() as browser:
+        yield browser

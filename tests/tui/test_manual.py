@@ -5,13 +5,10 @@ import runpy
 
 from cmaj.dsp.session.protocol import PlayNote
 from cmaj.tui import config
+from tests.manual import blocks
 from tests.needs import ROOT
 from tests.tui.driving import live
 from tests.tui.scene import playing
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
 
 
 def test_the_page_of_keys_matches_the_table_of_actions():

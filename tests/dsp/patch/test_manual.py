@@ -1,22 +1,14 @@
-import re
-
 import numpy as np
 import soundfile
 
 from cmaj.dsp.api import Patch
 from tests.command import cmaj_tui
-from tests.needs import ROOT
-
-
-def first_block(page, language):
-    return re.search(
-        f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL
-    )[1]
+from tests.manual import blocks
 
 
 def test_the_sampler_plays_and_a_new_sample_needs_no_c_compile(tmp_path):
-    (tmp_path / "sampler.cmajorpatch").write_text(first_block("patches.md", "json"))
-    (tmp_path / "sampler.cmajor").write_text(first_block("patches.md", "cmajor"))
+    (tmp_path / "sampler.cmajorpatch").write_text(blocks("patches.md", "json")[0])
+    (tmp_path / "sampler.cmajor").write_text(blocks("patches.md", "cmajor")[0])
     soundfile.write(tmp_path / "kick.wav", [[0.5, 0], [0.25, 0]], 48000)
     with Patch(tmp_path) as patch:
         assert patch.render(3)[:, 0].tolist() == [0.5, 0.25, 0]
@@ -29,5 +21,5 @@ def test_the_sampler_plays_and_a_new_sample_needs_no_c_compile(tmp_path):
 
 
 def test_the_example_test_file_passes(tmp_path):
-    (tmp_path / "a.cmajtest").write_text(first_block("test-files.md", "cmajtest"))
+    (tmp_path / "a.cmajtest").write_text(blocks("test-files.md", "cmajtest")[0])
     assert cmaj_tui("test", tmp_path, "--singleThread").out == "3 passed, 0 failed, 0 skipped\n"

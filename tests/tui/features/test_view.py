@@ -6,18 +6,11 @@ import re
 import pytest
 
 from cmaj.dsp.view.messages import ServeView, ViewAddress
-from tests.chromium import Chromium
 from tests.dsp.view.serving import copy_panel
 from tests.needs import need_reference
 from tests.tui.driving import LARGE, live, scripted
 
 ADDRESS = ViewAddress("http://127.0.0.1:40123/0123456789-abcdefghijk/", 40123)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with Chromium() as browser:
-        yield browser
 
 
 async def test_the_key_shows_the_address_whole_and_over_ssh_the_tunnel(monkeypatch):
