@@ -235,7 +235,7 @@ class _RegisterScope(FrameScope):
 
     def node_callee(self, node: Node, subscript: str, function: Function) -> tuple[Definition, str]:
         child = self._registers.children.get(node)
-        if not child:
+        if not child or function in self.instance.children[node].handlers.values():
             return super().node_callee(node, subscript, function)
         frame = held_code(self.library, self.instance.children[node], child).frame
         in_state, in_registers = self.instance.names[node], self._registers.names[node]
