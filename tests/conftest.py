@@ -3,6 +3,7 @@ import tempfile
 import pytest
 
 from tests.chromium import Chromium
+from tests.jack import jack_server
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -33,3 +34,9 @@ def private_sessions(monkeypatch):
 def browser():
     with Chromium() as browser:
         yield browser
+
+
+@pytest.fixture(scope="module")
+def jack():
+    with pytest.MonkeyPatch.context() as patch, jack_server(patch) as server:
+        yield server

@@ -7,8 +7,7 @@ from importlib import resources
 from pathlib import Path
 
 from ...dsp import folders
-from ...dsp.failure import Failure
-from ...dsp.files import cause, read_bytes, save_bytes, save_text
+from ...dsp.files import make_folder, read_bytes, save_bytes, save_text
 from ...lang.rmt.format import module_text
 from ...lang.rmt.module import Module
 
@@ -58,8 +57,5 @@ def editable_copy(example: Path) -> Path:
 
 def _folder(name: str) -> Path:
     folder = folders.data() / name
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise Failure(f"cannot make {folder}: {cause(error)}") from None
+    make_folder(folder)
     return folder

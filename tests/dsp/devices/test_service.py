@@ -11,18 +11,13 @@ from cmaj.dsp.session import protocol as p
 from tests.command import cmaj_tui
 from tests.dsp.session.playing import playing
 from tests.gear import Gear, PocketSynth, thru_patch, until
-from tests.jack import jack_server
 from tests.lang.hemiola.plugins import EXAMPLES, real_path
 
 POCKET, GENERAL = EXAMPLES / "pocket-synth.json", EXAMPLES / "general-midi.json"
 SLUG, REQUEST = "pocket-synth", "F0 7D 50 01 F7"
 STORE, NAME = d.RunDeviceAction(SLUG, (1, 0, 2), "Store"), "F0 7D 50 05 49 4E 49 54 20 20 20 20 F7"
 
-
-@pytest.fixture(scope="module", autouse=True)
-def jack():
-    with pytest.MonkeyPatch.context() as patch, jack_server(patch) as server:
-        yield server
+pytestmark = pytest.mark.usefixtures("jack")
 
 
 def status_is(session, slug=SLUG, **facts):

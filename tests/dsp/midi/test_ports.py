@@ -3,19 +3,10 @@
 import time
 from contextlib import contextmanager
 
-import pytest
-
 from cmaj.dsp.midi.ports import Listener, Ports, midi_status
 from cmaj.dsp.midi.system import MAX_JACK_MESSAGE, VIRTUAL
 from cmaj.dsp.midi.wire import to_hex
 from tests.gear import Gear, until
-from tests.jack import jack_server
-
-
-@pytest.fixture(scope="module")
-def jack():
-    with pytest.MonkeyPatch.context() as patch, jack_server(patch) as server:
-        yield server
 
 
 @contextmanager

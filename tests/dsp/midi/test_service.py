@@ -13,11 +13,7 @@ from tests.dsp.session.playing import playing
 from tests.gear import Gear, thru_patch, until
 from tests.jack import jack_server
 
-
-@pytest.fixture(scope="module", autouse=True)
-def jack():
-    with pytest.MonkeyPatch.context() as patch, jack_server(patch) as server:
-        yield server
+pytestmark = pytest.mark.usefixtures("jack")
 
 
 @contextmanager
