@@ -3,8 +3,10 @@
     CMAJOR_REFERENCE=/path/to/cmajor python -m bench.swaps [--peer=COMMAND] [--saves=5] [NAME...]
 
 Each patch plays in a real session, on the silent clock at 48 kHz in blocks of 128, with an empty
-cache. Once it is optimised, an output of one of its processors is scaled by a number that has not been
-built before. The time runs from just before the file is written until the new build's first sample is
+cache. An output of one of its processors is scaled by a number that has not been built before, and
+again as soon as that is heard.
+
+The time runs from just before the file is written until the new build's first sample is
 rendered. These are times on the wall clock, so run it on a quiet machine.
 
 The peer is any command that takes the arguments of `cmaj-tui render` and prints the same `--stats`.
@@ -30,9 +32,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cmaj.dsp.files import read_text
+from cmaj.dsp.patch.manifest import read_manifest
 from cmaj.dsp.session import launch
 from cmaj.dsp.session.client import Client
-from cmaj.dsp.session.protocol import AudioSettings, Build, BuildStatus, PatchStatus
+from cmaj.dsp.session.protocol import AudioSettings, Build, BuildStatus
 
 OURS = Path(__file__).resolve().parent.parent / "examples" / "patches"
 SMALL_LINES = 700
@@ -73,14 +76,13 @@ def edits(sources: list[Path]) -> Iterator[Edit]:
 
 
 def settled(client: Client, after: int) -> tuple[BuildStatus, Build | None]:
-    """The status once nothing more is being built, and the first build of that attempt to play."""
-    first = None
+    """The status once the next attempt has played or failed, and its build if it played."""
     while True:
         status = client.wait_for(BuildStatus, lambda each: each.number > after, timeout=600)
         if status.playing and status.playing.number == status.number:
-            first = first or status.playing
-        if status.stage in ("done", "failed"):
-            return status, first
+            return status, status.playing
+        if status.stage == "failed":
+            return status, None
 
 
 def measure(patch: Path, saves: int) -> tuple[int, list[tuple[float, Build]]]:
@@ -88,7 +90,7 @@ def measure(patch: Path, saves: int) -> tuple[int, list[tuple[float, Build]]]:
     name = launch.start([patch], AudioSettings("none", rate=48000, block_size=128), ends_with_clients=True)
     with launch.connect(name) as client, ExitStack() as leaving:
         leaving.callback(launch.stop, name)
-        sources = [Path(each) for each in client.wait_for(PatchStatus, lambda each: each.sources).sources]
+        sources = list(read_manifest(patch).sources)
         lines = sum(read_text(path).text.count("\n") for path in sources)
         status, first = settled(client, 0)
         for _, edit in zip(range(MAX_TRIES if first else 0), edits(sources), strict=False):
@@ -115,7 +117,7 @@ def peer_milliseconds(command: str, patch: Path) -> float:
         "--stats",
         f"--output={patch}.wav",
     ]
-    runs = (subprocess.run(words, capture_output=True, text=True, check=True).stdout for _ in range(3))
+    runs = (subprocess.run(words, capture_output=True, text=True, check=True).stdout for _ in range(2))
     return min(float(json.loads(run.splitlines()[-1])["compile_ms"]) for run in runs)
 
 
