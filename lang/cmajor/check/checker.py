@@ -21,13 +21,11 @@ from ..syntax import tree
 from ..syntax.parser import FileParser
 from . import (
     callgraph,
-    declarations,
+    completion,
     edits,
     endpoints,
-    functions,
     library,
     lifetimes,
-    processors,
     specialisation,
     tables,
     toplevel,
@@ -150,10 +148,8 @@ class _Build:
 
     def _complete_tree(self, module: Module) -> None:
         """Checks a module and each module inside it that needs no arguments."""
-        if not module.is_complete:
-            module.is_complete = True
-            _complete(module)
-        for template in module.templates.values() if _has_users_code(module) else ():
+        completion.complete(module)
+        for template in module.templates.values() if completion.has_users_code(module) else ():
             if not template.header.parameters and (
                 template.is_namespace or not library.is_library(template.header.span)
             ):
@@ -190,30 +186,6 @@ class _Build:
             if unit.has_failed or (is_crowded and unit not in in_use):
                 unit.drop()
         self._unit.drop()
-
-
-def _has_users_code(module: Module) -> bool:
-    return (
-        module.template.world.std is None
-        or module.template.header is _ROOT
-        or not library.is_library(module.template.header.span)
-    )
-
-
-def _complete(module: Module) -> None:
-    """Checks all that a module of the user's declares, whether or not anything uses it."""
-    world = module.template.world
-    if _has_users_code(module):
-        for cell in module.symbols.values():
-            if not library.is_library(cell.span):
-                with module.unit.recovering():
-                    cell.get(world.evaluation)
-        declarations.check_assertions(module)
-        for overloads in module.functions.values():
-            functions.check_all(module, overloads)
-    processors.check_waiting_bodies(world)
-    if module.wiring:
-        processors.build(module)
 
 
 def _in_users_code(problem: Problem, unit: Unit) -> Problem:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import reduce
 
 from ..ir import code as ir
 from ..ir.program import Connection, Endpoint, Resampling, Terminal
@@ -12,7 +13,7 @@ from ..limits import MAX_DELAY
 from ..problems import CompileError, Stage
 from ..source import Span
 from ..syntax import tree
-from . import conversions, endpoints, expressions, folding, nodes, ports
+from . import conversions, endpoints, expressions, folding, nodes, operators, ports
 from .meanings import EndpointRef, Meaning, NodeRef, Value
 from .scope import Module, Scope, Template
 
@@ -64,6 +65,7 @@ def _chain(scope: Scope, chain: tree.Chain) -> list[tuple[int, Connection]]:
     for position, link in enumerate(chain.links, 1):
         following = len(chain.links) - position
         delay = expressions.size(scope, link.delay, "the length of a delay", MAX_DELAY) if link.delay else 0
+        policy = None if delay else chain.resampling  # as in the reference, it does not cross a delay
         targets = [(_end(scope, node), node) for node in link.targets]
         if following and not isinstance(targets[0][0], NodeRef):
             raise CompileError(
@@ -72,9 +74,7 @@ def _chain(scope: Scope, chain: tree.Chain) -> list[tuple[int, Connection]]:
         for source, source_node in sources:
             for target, target_node in targets:
                 start, end = _source(scope, source, source_node), _target(target, target_node)
-                found += [
-                    (following, each) for each in _join(scope, start, end, delay, chain.resampling, link.span)
-                ]
+                found += [(following, each) for each in _join(scope, start, end, delay, policy, link.span)]
         sources = targets
     return found
 
@@ -163,6 +163,8 @@ def _join(
         needs_reading = is_gathered or _has_moving_index(source) or _widens_bounds(source, target)
         if source.endpoint.kind == "event" or not needs_reading:
             _check_endpoints(scope, source, target, span)
+            if delay and count and slots:
+                return _through_one_delay(scope, source, end, delay, span)
             _check_counts(count, slots, span)
             return [Connection(_terminal(source, span), end, delay, policy, span)]
         is_widened = _widens_bounds(source, target)
@@ -189,6 +191,21 @@ def _join(
         )
         for i in range(max(len(parts), len(ends)))
     ]
+
+
+def _through_one_delay(
+    scope: Scope, source: EndpointRef, end: Terminal, delay: int, span: Span
+) -> list[Connection]:
+    """A delay is a single line. Arrays do not pair up across it: one fans in, and the other fans out."""
+    elements = _terminal(source, span).elements()
+    if source.endpoint.kind == "event":
+        return [Connection(element, end, delay, None, span) for element in elements]
+    if end.endpoint.kind == "value":
+        return [Connection(elements[-1], end, delay, None, span)]
+    reads = ports.read(scope, source, span).expr
+    assert isinstance(reads, ir.Build)
+    total = reduce(lambda left, right: operators.combine("+", left, right, span, span), reads.items)
+    return [Connection(conversions.convert(total, end.endpoint.types[0]), end, delay, None, span)]
 
 
 def _check_counts(sources: int | None, targets: int | None, span: Span) -> None:

@@ -83,12 +83,9 @@ def find(module: Module, name: str) -> Endpoint | None:
 
 def find_hoisted(module: Module, name: str) -> Endpoint | None:
     """Only a name that some hoist could give makes the hoists be worked out."""
-    if not any(
-        isinstance(member, tree.Hoist) and hoists.could_name(member, name)
-        for member in module.template.members
-    ):
-        return None
     assert module.wiring
+    if not any(hoists.could_name(hoist, name) for hoist in module.wiring.hoists):
+        return None
     # A wildcard could give any name, even one that its own node's declaration is looking up.
     if module.wiring.endpoints.known is None and any(
         cell.unit is module.unit

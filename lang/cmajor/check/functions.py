@@ -9,7 +9,7 @@ from ..source import Span
 from ..syntax import tree
 from . import declarations, expressions, flow, generics, library, names, statements
 from .meanings import TypeRef, Value
-from .scope import FunctionSymbol, Module, Overloads, Routine, Scope
+from .scope import FunctionSymbol, Module, Overloads, Routine, Scope, World
 
 
 def plain_routine(module: Module, declaration: tree.Function) -> Routine:
@@ -165,3 +165,10 @@ def parameterless(module: Module, name: str) -> Routine | None:
             want(routine, declaration.span)
             return routine
     return None
+
+
+def check_waiting_bodies(world: World) -> None:
+    while world.unchecked:
+        batch, world.unchecked = world.unchecked, []
+        for routine in batch:
+            check_body(routine)

@@ -27,7 +27,7 @@ class Exposure:
 
 def exposures_through(module: Module, node_name: str) -> tuple[Exposure, ...]:
     assert module.wiring
-    own = [Exposure(member, 0) for member in module.template.members if isinstance(member, tree.Hoist)]
+    own = [Exposure(hoist, 0) for hoist in module.wiring.hoists]
     return tuple(
         Exposure(each.hoist, each.depth + 1)
         for each in (*own, *module.wiring.exposures)

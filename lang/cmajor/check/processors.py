@@ -11,6 +11,7 @@ from ..limits import MAX_LATENCY
 from ..problems import CompileError, Stage
 from ..syntax import tree
 from . import (
+    completion,
     connections,
     declarations,
     endpoints,
@@ -25,7 +26,7 @@ from . import (
 )
 from .cells import Cell
 from .meanings import Value
-from .scope import Module, Wiring, World
+from .scope import Module, Wiring
 
 
 def new_wiring(module: Module, ratio: Fraction, exposures: tuple[hoists.Exposure, ...]) -> Wiring:
@@ -35,6 +36,7 @@ def new_wiring(module: Module, ratio: Fraction, exposures: tuple[hoists.Exposure
         Processor(module.name, header.kind == "graph", {}, span),
         ratio,
         exposures,
+        hoists=tuple(member for member in module.template.members if isinstance(member, tree.Hoist)),
         console=Endpoint("console", False, "event", (), None, {}, span),
         endpoints=Cell(name, span, unit, lambda: endpoints.work_out_all(module)),
         connections=Cell(name, span, unit, lambda: connections.work_out_all(module)),
@@ -42,25 +44,7 @@ def new_wiring(module: Module, ratio: Fraction, exposures: tuple[hoists.Exposure
     )
 
 
-def check_waiting_bodies(world: World) -> None:
-    while world.unchecked:
-        batch, world.unchecked = world.unchecked, []
-        for routine in batch:
-            functions.check_body(routine)
-
-
-def build(module: Module) -> None:
-    """Call only between declarations, with no cell open: it checks the bodies that are waiting."""
-    wiring = module.wiring
-    assert wiring
-    if wiring.progress == "new":
-        wiring.progress = "building"
-        with module.unit.recovering():
-            _assemble(module, wiring)
-        wiring.progress = "built"
-
-
-def _assemble(module: Module, wiring: Wiring) -> None:
+def assemble(module: Module, wiring: Wiring) -> None:
     world, processor = module.template.world, wiring.processor
     processor.annotation = declarations.annotation(module.scope(), module.template.header.annotation)
     explicit = [each.node for each in nodes.declared(module)]
@@ -75,9 +59,9 @@ def _assemble(module: Module, wiring: Wiring) -> None:
         for cell in module.symbols.values()
         if cell.kind in ("variable", "bare variable")
     ]
-    check_waiting_bodies(world)
+    functions.check_waiting_bodies(world)
     links = wiring.connections.get(world.evaluation) if processor.is_graph else []
-    check_waiting_bodies(world)
+    functions.check_waiting_bodies(world)
     _build_children(module, wiring)
 
     state = [value.definition for value in values if isinstance(value, Value) and value.definition]
@@ -104,12 +88,12 @@ def _assemble(module: Module, wiring: Wiring) -> None:
 def _build_children(module: Module, wiring: Wiring) -> None:
     for child in list(wiring.children.values()):
         assert child.wiring
-        if child.wiring.progress == "building":
+        if child.wiring.is_being_assembled:
             header = module.template.header
             raise CompileError(
                 header.span, f"'{header.name}' contains itself, through its nodes", stage=Stage.NAMES
             )
-        build(child)
+        completion.complete(child)
         if child.unit.has_failed:
             module.unit.has_failed = True
 

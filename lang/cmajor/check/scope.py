@@ -109,6 +109,7 @@ class Wiring:
     processor: Processor
     ratio: Fraction  # its frames per host frame
     exposures: tuple[Exposure, ...]
+    hoists: tuple[tree.Hoist, ...]
     console: Endpoint
     endpoints: Cell[list[Endpoint]]
     connections: Cell[list[Connection]]
@@ -122,7 +123,7 @@ class Wiring:
     connection_effects: Effects = field(default_factory=lambda: Effects())
     handlers: list[Routine] = field(default_factory=list)
     entries: list[Effects] = field(default_factory=list)  # of all code that runs by itself
-    progress: Literal["new", "building", "built"] = "new"
+    is_being_assembled: bool = False
 
 
 @dataclass(eq=False)

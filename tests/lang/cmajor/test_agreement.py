@@ -7,6 +7,8 @@ import pytest
 
 from cmaj.dsp.offline import Renderer, build_patch
 from cmaj.dsp.patch.manifest import read_manifest
+from tests.lang.cmajor.emit.running import run
+from tests.lang.cmajor.graphs import patch
 from tests.lang.cmajor.programs import program
 from tests.needs import need_program
 
@@ -26,3 +28,11 @@ def test_folded_and_running_values_agree(tier, seed, tmp_path):
             events += renderer.take_events()
     for pair, folded, running in zip(pairs, events[::2], events[1::2], strict=True):
         assert (folded.type, repr(folded.value)) == (running.type, repr(running.value)), pair.folded
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5, 7, 9, 12])
+def test_random_graphs_give_the_same_samples_on_both_tiers_in_any_blocks(seed):
+    source = patch(random.Random(seed))
+    quick = run(source, "quick", 700).samples
+    assert any(quick)
+    assert run(source, "optimised", 1, 64, 130, 505).samples == quick
