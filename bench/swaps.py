@@ -18,6 +18,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import random
 import re
 import shlex
 import shutil
@@ -57,8 +58,8 @@ class Edit:
     start: int
     end: int
 
-    def save(self, number: int) -> float:
-        scaled = f"(({self.text[self.start : self.end]}) * 0.9{number}1f)"
+    def save(self) -> float:
+        scaled = f"(({self.text[self.start : self.end]}) * {random.uniform(0.9, 1):.6f}f)"
         draft = self.text[: self.start] + scaled + self.text[self.end :]
         began = time.time()
         self.path.write_text(draft, encoding="utf-8")
@@ -95,15 +96,15 @@ def measure(patch: Path, saves: int) -> tuple[int, list[tuple[float, Build]]]:
         status, first = settled(client, 0)
         for _, edit in zip(range(MAX_TRIES if first else 0), edits(sources), strict=False):
             results = []
-            for number in range(saves):
-                began = edit.save(number)
+            for _ in range(saves):
+                began = edit.save()
                 status, build = settled(client, status.number)
                 if build is None or not build.times.compile:  # it does not compile, or is never used
                     break
                 results.append((1000 * (build.time - began), build))
+            edit.path.write_text(edit.text, encoding="utf-8")
             if len(results) == saves:
                 return lines, results
-            edit.path.write_text(edit.text, encoding="utf-8")
             status, _ = settled(client, status.number)
     return lines, []
 
@@ -124,7 +125,7 @@ def peer_milliseconds(command: str, patch: Path) -> float:
 def first_sound(folder: Path) -> float:
     """Seconds from running `play` on a new version of the starter patch to a sample that is not silence."""
     patch = shutil.copytree(OURS / "starter", Path(tempfile.mkdtemp(dir=folder), "starter"))
-    next(edits(list(patch.glob("*.cmajor")))).save(time.monotonic_ns() % 10**5)
+    next(edits(list(patch.glob("*.cmajor")))).save()
     command = [sys.executable, "-m", "cmaj.tui.cli", "play", str(patch), "--audio=pipe"]
     began = time.monotonic()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, bufsize=0) as player:
