@@ -13,6 +13,7 @@ from ...lang.cmajor.ir.program import Program
 from ...lang.cmajor.settings import Settings
 from ...lang.cmajor.source import Source
 from ...lang.diagnostics import Diagnostic
+from ...lang.garbage import uncollected
 from ..failure import Failure
 from .externals import ExternalValues
 from .manifest import Manifest, ManifestFailure, Overrides, read_manifest, text_of
@@ -48,6 +49,7 @@ class PatchCompiler:
             return CheckedPatch(None, (), None, failure.diagnostics, watched)
         return self.check_manifest(manifest, settings, overrides)
 
+    @uncollected()
     def check_manifest(
         self, manifest: Manifest, settings: Settings | None = None, overrides: Overrides | None = None
     ) -> CheckedPatch:
@@ -64,6 +66,7 @@ class PatchCompiler:
         diagnostics = manifest.warnings + checked.diagnostics
         return CheckedPatch(manifest, sources, checked.program, diagnostics, _with(manifest.files, used))
 
+    @uncollected()
     def generate(self, checked: CheckedPatch, tier: Tier) -> Generated:
         """Call before the next `check`. Raises `Failure` with the diagnostics if that one failed."""
         if checked.program is None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from itertools import islice
 
 from .. import jsontext
 from ..diagnostics import Diagnostic
+from ..garbage import uncollected
 from . import limits
 from .advice import advise
 from .evaluation import Evaluation, evaluate
@@ -26,19 +26,9 @@ class Loaded:
     diagnostics: tuple[Diagnostic, ...]
 
 
+@uncollected()
 def load(text: str, file: str = "") -> Loaded:
     """Never raises for bad text."""
-    # Loading makes many objects and no cycles. Searching them for cycles took a third of its time.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return _load(text, file)
-    finally:
-        if was_collecting:
-            gc.enable()
-
-
-def _load(text: str, file: str) -> Loaded:
     try:
         document = jsontext.parse(text, file)
     except jsontext.JsonError as error:
