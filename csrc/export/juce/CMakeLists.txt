@@ -30,5 +30,6 @@ juce_add_plugin(plugin
 target_sources(plugin PRIVATE plugin.cpp patch.c)
 set_source_files_properties(patch.c PROPERTIES COMPILE_OPTIONS "-fno-strict-aliasing;-fno-math-errno;-fno-trapping-math")
 target_compile_features(plugin PRIVATE cxx_std_17)
-target_compile_definitions(plugin PUBLIC JUCE_WEB_BROWSER=0 JUCE_USE_CURL=0 JUCE_VST3_CAN_REPLACE_VST2=0)
+target_compile_definitions(plugin PUBLIC JUCE_WEB_BROWSER=0 JUCE_USE_CURL=0 JUCE_VST3_CAN_REPLACE_VST2=0
+                                         JUCE_USE_FLAC=0 JUCE_USE_OGGVORBIS=0)
 target_link_libraries(plugin PRIVATE juce::juce_audio_utils)
