@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ..ir import code as ir
 from ..ir.code import Expr
 from ..ir.layout import size_of
-from ..ir.types import INT32, Array, Slice, Type, Vector
+from ..ir.types import INT32, Array, Slice, Type, Vector, flattened
 from ..lower.build import arithmetic, converted, element, integer
 from ..lower.sequence import is_place
 from .writer import address_of, bare
@@ -57,7 +57,7 @@ def fill(code: Expressions, target: str, splat: ir.Splat) -> None:
 
 def convert(code: Expressions, target: str, cast: ir.Cast) -> None:
     """Converts between arrays of any shape, as flat runs of their innermost elements."""
-    (old, count), (new, new_count) = _innermost(cast.operand.type), _innermost(cast.type)
+    (old, count), (new, new_count) = flattened(cast.operand.type), flattened(cast.type)
     if count != new_count:
         (old, count), (new, _) = _lanes(old, count), _lanes(new, new_count)
     out, source = code.out, code.address(cast.operand, writes=False)
@@ -65,14 +65,6 @@ def convert(code: Expressions, target: str, cast: ir.Cast) -> None:
     value = code.bind(old, f"(({out.type(old)}*) {source})[{index}]")
     code.store(f"(({out.type(new)}*) {address_of(target)})[{index}]", converted(value, new))
     out.close()
-
-
-def _innermost(type_: Type) -> tuple[Type, int]:
-    count = 1
-    while isinstance(type_, Array):
-        count *= type_.size
-        type_ = type_.element
-    return type_, count
 
 
 def _lanes(type_: Type, count: int) -> tuple[Type, int]:

@@ -29,6 +29,8 @@ from .usage import steady_frame, touched_by_events, usage_of
 
 # IR nodes. Inlining more than this into one frame would cost seconds of C compiling.
 _MAX_FRAME_SIZE = 40000
+# Less for a graph, whose many small nodes give the C compiler far more values to place.
+_MAX_GRAPH_SIZE = 4000
 
 
 @dataclass(eq=False)
@@ -55,7 +57,9 @@ def registers_of(library: Library, instance: Instance, gets_events: bool) -> Reg
     variants, gets_events = _registers.setdefault(instance, {}), gets_events and bool(instance.handlers)
     if gets_events not in variants:
         frame, size = steady_frame(instance), usage_of(instance, library.functions).size
-        is_suited = not instance.unit.temporaries and size <= _MAX_FRAME_SIZE
+        is_suited = not instance.unit.temporaries and size <= (
+            _MAX_GRAPH_SIZE if instance.unit.is_graph else _MAX_FRAME_SIZE
+        )
         variants[gets_events] = (
             _choose(library, instance, frame, gets_events) if frame and is_suited else None
         )

@@ -9,13 +9,14 @@ from ...ir.code import Block, Function, Load, Port, Variable, Write
 from ...ir.program import Endpoint
 from ...ir.types import Array, Struct, Type, Vector, contains_slice
 from ...ir.walk import descendants
+from ...lower.flatten import MAX_UNROLLED_PASSES
 from ...lower.functions import Functions
 from ..instance import Instance
 
 
 @dataclass(slots=True)
 class Usage:
-    size: int = 0  # IR nodes, were every call expanded
+    size: int = 0  # IR nodes, were every call and small node array expanded
     sends_events: bool = False
     sends_every_frame: bool = False
     # Whether running it ahead of other nodes could show: it calls the host, or lends its memory.
@@ -60,9 +61,9 @@ def _measure(instance: Instance, functions: Functions) -> Usage:
         usage.is_entangled |= effects.calls_host
     usage.is_entangled |= passes_slices and any(usage.lent)
 
-    for child in instance.children.values():
+    for node, child in instance.children.items():
         inner = usage_of(child, functions)
-        usage.size += inner.size
+        usage.size += inner.size * (node.size if node.size and node.size <= MAX_UNROLLED_PASSES else 1)
         usage.sends_events |= inner.sends_events and unit.is_graph
         usage.sends_every_frame |= inner.sends_every_frame and unit.is_graph
         usage.is_entangled |= inner.is_entangled
