@@ -117,3 +117,11 @@ def test_the_web_audio_connection_opens(browser, tmp_path):
     (site / "index.html").write_text(f'<script type="module">{code}</script>')
     with opened(browser, site) as page:
         page.until("window.node instanceof AudioWorkletNode")
+
+
+def test_the_sample_diagnostic_is_what_check_prints(tmp_path, monkeypatch):
+    (shown,) = blocks("language.md")
+    monkeypatch.chdir(tmp_path)
+    head = "processor Pad\n{\n    output stream float out;\n    float sample;\n    void main()\n    {\n"
+    (tmp_path / "pad.cmajor").write_text(head + shown.splitlines()[1][4:] + "\n        advance();\n    }\n}")
+    assert cmaj_tui("check", "pad.cmajor").err.replace(f"{tmp_path}/", "") == shown

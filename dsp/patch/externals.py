@@ -31,6 +31,7 @@ from ...lang.cmajor.ir.types import (
     Type,
     Vector,
     part_type,
+    zero_value,
 )
 from ...lang.cmajor.settings import ExternalError, Externals
 from ...lang.jsontext import Json
@@ -131,7 +132,7 @@ class ExternalValues:
             return tuple(
                 self._fit(value[name], member, f"{where}.{name}", annotation)
                 if name in value
-                else values.zero(member)
+                else zero_value(member)
                 for name, member in type_.members
             )
         if type_ in COMPLEXES and (is_number or isinstance(value, dict)):
@@ -222,7 +223,7 @@ def _audio_member(audio: Recording | Wave, name: str, type_: Type, where: str) -
         return _frames_for(audio, type_, where)
     if name in _RATE_MEMBERS and type_ in FLOATS + INTEGERS:
         return wire.number_as(type_, audio.rate)
-    return values.zero(type_)
+    return zero_value(type_)
 
 
 def _frames_for(audio: Recording | Wave, type_: Array | Slice, where: str) -> _Frames:

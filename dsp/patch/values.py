@@ -11,7 +11,6 @@ from ...lang.cmajor.ir.types import (
     FLOATS,
     INT32,
     INT64,
-    STRING,
     VOID,
     Array,
     Bounded,
@@ -24,6 +23,7 @@ from ...lang.cmajor.ir.types import (
     Vector,
     lane_type,
     part_type,
+    zero_value,
 )
 from ...lang.jsontext import Json
 from . import wire
@@ -57,7 +57,7 @@ def from_json(type_: Type, value: Json) -> Constant:
     if isinstance(type_, Array | Vector):
         items = value if isinstance(value, list | tuple) else [value]
         given = tuple(from_json(type_.element, item) for item in items[: type_.size])
-        return given + (zero(type_.element),) * (type_.size - len(given))
+        return given + (zero_value(type_.element),) * (type_.size - len(given))
     if isinstance(type_, Struct):
         return tuple(from_json(member, _member(value, name, type_)) for name, member in type_.members)
     if type_ is VOID:
@@ -88,18 +88,6 @@ def in_range(type_: Type, value: Any) -> Constant:
     if isinstance(type_, Enumeration):
         return max(0, min(number, len(type_.items) - 1))
     return number
-
-
-def zero(type_: Type) -> Constant:
-    if isinstance(type_, Array | Vector):
-        return (zero(type_.element),) * type_.size
-    if isinstance(type_, Struct):
-        return tuple(zero(member) for _, member in type_.members)
-    if isinstance(type_, Slice) or type_ is VOID:
-        return ()
-    if type_ in COMPLEXES:
-        return 0j
-    return "" if type_ is STRING else wire.number_as(type_, 0)
 
 
 def describe_type(type_: Type) -> Json:

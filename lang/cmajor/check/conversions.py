@@ -26,6 +26,7 @@ from ..ir.types import (
     Slice,
     Type,
     Vector,
+    flattened,
     lane_type,
     without_single_lane,
 )
@@ -62,15 +63,6 @@ def _scalar_ease(source: Type, target: Type) -> Ease:
     else:
         possible = source in NUMBERS and (target in NUMBERS or target is BOOL or isinstance(target, Bounded))
     return Ease.EXPLICIT if possible else Ease.IMPOSSIBLE
-
-
-def flattened(type_: Type) -> tuple[Type, int]:
-    """An array's innermost element type, and how many of those it holds."""
-    count = 1
-    while isinstance(type_, Array):
-        count *= type_.size
-        type_ = type_.element
-    return type_, count
 
 
 def _is_reshape(source: Type, target: Type) -> bool:

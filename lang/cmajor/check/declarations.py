@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..ir import code as ir
-from ..ir.types import BOOL, VOID, Array, Bounded, Enumeration, Slice, Struct, Type
+from ..ir.types import BOOL, VOID, Array, Bounded, Enumeration, Slice, Struct, Type, flattened
 from ..limits import MAX_STRUCT_MEMBERS
 from ..problems import CompileError, Stage
 from ..source import Span
 from ..syntax import tree
-from . import construction, conversions, expressions, externals, folding, tables
+from . import construction, expressions, externals, folding, tables
 from .meanings import Items, Meaning, Mistake, TypeRef, Value
 from .scope import Definition, Module, Scope, StructOrigin, Template
 
@@ -150,9 +150,7 @@ def struct(module: Module, node: tree.Struct) -> Meaning:
         members.append((member.name, declared.type))
         if declared.is_const:
             const_members.add(index)
-    inner = [
-        conversions.flattened(type_.element if isinstance(type_, Slice) else type_)[0] for _, type_ in members
-    ]
+    inner = [flattened(type_.element if isinstance(type_, Slice) else type_)[0] for _, type_ in members]
     count = len(members) + sum(
         origin_of(scope, each).member_count for each in inner if isinstance(each, Struct)
     )

@@ -11,15 +11,13 @@ from ..ir import code as ir
 from ..ir.types import (
     BOOL,
     COMPLEXES,
-    FLOATS,
-    STRING,
     Array,
     Constant,
-    Slice,
     Struct,
     Type,
     Vector,
     lane_type,
+    zero_value,
 )
 from ..limits import MAX_FOLDED_LEAVES
 from . import arithmetic, mathematics
@@ -44,18 +42,6 @@ def leaves(value: Constant) -> Iterator[Constant]:
             yield from leaves(item)
     else:
         yield value
-
-
-def zero_value(type_: Type) -> Constant:
-    if isinstance(type_, Vector | Array):
-        return (zero_value(type_.element),) * type_.size
-    if isinstance(type_, Struct):
-        return tuple(zero_value(member) for _, member in type_.members)
-    if isinstance(type_, Slice):
-        return ()
-    if type_ in FLOATS or type_ in COMPLEXES:
-        return 0.0 if type_ in FLOATS else 0j
-    return "" if type_ is STRING else False if type_ is BOOL else 0
 
 
 def zero(type_: Type) -> ir.Expr:

@@ -155,3 +155,24 @@ def same_on_the_wire(first: Type, second: Type) -> bool:
     if isinstance(first, Array) and isinstance(second, Array):
         return first.size == second.size and same_on_the_wire(first.element, second.element)
     return without_single_lane(first) == without_single_lane(second)
+
+
+def flattened(type_: Type) -> tuple[Type, int]:
+    """An array's innermost element type, and how many of those it holds."""
+    count = 1
+    while isinstance(type_, Array):
+        count *= type_.size
+        type_ = type_.element
+    return type_, count
+
+
+def zero_value(type_: Type) -> Constant:
+    if isinstance(type_, Vector | Array):
+        return (zero_value(type_.element),) * type_.size
+    if isinstance(type_, Struct):
+        return tuple(zero_value(member) for _, member in type_.members)
+    if isinstance(type_, Slice) or type_ is VOID:
+        return ()
+    if type_ in FLOATS or type_ in COMPLEXES:
+        return 0.0 if type_ in FLOATS else 0j
+    return "" if type_ is STRING else False if type_ is BOOL else 0

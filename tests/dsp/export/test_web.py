@@ -10,7 +10,6 @@ import pytest
 
 from cmaj.dsp.export import webassembly
 from cmaj.tui.cli.main import main
-from tests.chromium import Chromium
 from tests.dsp.export.patches import FRAMES, HERE, MIDI, NAME
 from tests.needs import need, need_program
 
@@ -29,12 +28,6 @@ WORKER = """export default async (connection) =>
 @pytest.fixture
 def wasm():
     need(webassembly.compilers(), "clang or the ziglang package")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with Chromium() as browser:
-        yield browser
 
 
 @contextlib.contextmanager
