@@ -79,11 +79,21 @@ class Watcher:
 
     def arrange(self) -> None:
         """Watches the nearest folder that exists for each path, and no others."""
+        # A folder may be made after it was looked for and before its parent was watched.
+        arranged = None
+        while (wanted := self._nearest_folders()) != arranged:
+            self._watch_only(wanted)
+            arranged = wanted
+
+    def _nearest_folders(self) -> set[tuple[Path, int]]:
         wanted = set()
         for path in {path for watch in self.watches for path in watch.paths}:
             with contextlib.suppress(OSError):
                 folder = next(each for each in (path, *path.parents) if os.path.isdir(each))
                 wanted.add((folder, folder.stat().st_ino))
+        return wanted
+
+    def _watch_only(self, wanted: set[tuple[Path, int]]) -> None:
         for key in self._folders.keys() - wanted:
             observer, observed = self._folders.pop(key)
             observer.unschedule(observed)

@@ -197,11 +197,16 @@ int main (int count, char** arguments)
 
         if (! waiting)
         {
-            if (plants_race)
-                playing->state.line[0] = playing->state.frames;
-
             send_a_little_of_everything (swaps);
             submit ((cmaj_command) { .kind = CMAJ_SWAP, .pointer = waiting = new_build (playing, swaps % 2 * 100) });
+
+            /* The pause keeps any later use of the queues from putting this write in order. */
+            if (plants_race && swaps < 20)
+            {
+                struct cmaj_timespec pause = { 0, NANOSECONDS / 20 };
+                *(volatile int*) &waiting->instance.output_channels = 1;
+                nanosleep (&pause, 0);
+            }
         }
 
         sched_yield();
