@@ -83,10 +83,6 @@ class Stage:
     def instance(self) -> Instance | None:
         return self._understudy.instance if self._understudy else None
 
-    @property
-    def is_cued(self) -> bool:
-        return self._cue is not None
-
     async def install(
         self,
         take: Take,

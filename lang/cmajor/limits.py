@@ -20,6 +20,8 @@ MAX_SPECIALISATION_DEPTH = 100
 MAX_SOURCE_LENGTH = 16 * 1024 * 1024  # characters in a file; a 35,000-line patch has 1.5 million
 MAX_CHAIN_LENGTH = 1000  # terms of `a + b + ...`, links of `a.b.c`, branches of `else if`
 MAX_STRUCT_MEMBERS = 100000  # in one struct, counting those of the structs inside it
+# A function that advances is written out at each call, so nested ones multiply.
+MAX_ADVANCE_SITES = 4096
 MAX_INSTANCES = 20000  # specialised modules and generic functions in one build
 MAX_RUNNING_NODES = 200000  # processor instances, with nested node arrays multiplied out
 MAX_STATE_BYTES = 2**30

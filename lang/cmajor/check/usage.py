@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..ir.types import contains_slice
+from ..limits import MAX_ADVANCE_SITES
 from ..problems import CompileError, Stage
 from ..source import Span
 from . import reach
@@ -25,6 +26,15 @@ def advances(effects: Effects) -> bool:
     return any(each.advances for each in reach.effects_from([effects]))
 
 
+def _advance_sites(effects: Effects, known: dict[Effects, int]) -> int:
+    if effects not in known:
+        known[effects] = 0  # what a recursive call sees; recursion is refused elsewhere
+        known[effects] = len(effects.advances) + sum(
+            _advance_sites(called.effects, known) for called, _ in effects.calls
+        )
+    return known[effects]
+
+
 def _refuse(span: Span, message: str, hint: str = "") -> CompileError:
     return CompileError(span, message, hint, Stage.USAGE)
 
@@ -36,6 +46,9 @@ def check_processor(
     assert wiring
     if main and not advances(main.effects):
         raise _refuse(main.declaration.span, "main() must call advance()", "it ends each frame")
+    if main and _advance_sites(main.effects, {}) > MAX_ADVANCE_SITES:
+        message = f"main() reaches advance() by more than {MAX_ADVANCE_SITES} routes, which is the limit"
+        raise _refuse(main.declaration.span, message, "call the functions that advance from a loop")
     start_up = [*initialisers, *([init.effects] if init else [])]
     handlers = [handler.effects for handler in wiring.handlers]
     from_main = set(reach.effects_from([main.effects] if main else []))

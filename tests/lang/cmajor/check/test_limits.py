@@ -50,6 +50,14 @@ TOO_MUCH = {
         lambda: "namespace n {" + ladder(20000, "let a{below} = a{this};") + f"let a19999 = 1; }} {MAIN}",
         "too deeply",
     ),
+    "advances": (
+        lambda: (
+            "processor P { output event int o; void f0() { advance(); } void main() { f39(); }"
+            + ladder(40, "void f{this}() {{ f{below}(); f{below}(); }}")
+            + "}"
+        ),
+        "more than 4096 routes",
+    ),
     "nested structs": (
         lambda: (
             "namespace n { struct S0 { int a; }"
