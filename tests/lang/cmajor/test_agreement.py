@@ -30,9 +30,9 @@ def test_folded_and_running_values_agree(tier, seed, tmp_path):
         assert (folded.type, repr(folded.value)) == (running.type, repr(running.value)), pair.folded
 
 
-@pytest.mark.parametrize("seed", [1, 3, 5, 7, 9, 12])
+@pytest.mark.parametrize("seed", [1, 5, 6, 11, 17, 18])
 def test_random_graphs_give_the_same_samples_on_both_tiers_in_any_blocks(seed):
     source = patch(random.Random(seed))
     quick = run(source, "quick", 700).samples
-    assert any(quick)
+    assert len(set(quick)) > 50
     assert run(source, "optimised", 1, 64, 130, 505).samples == quick
