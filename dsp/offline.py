@@ -112,7 +112,6 @@ class Renderer:
     ) -> None:
         self.patch = patch
         self.frame = 0
-        self.engine_seconds = 0.0  # CPU time, without Python's share
         self.scripts: list[Script] = []
         self._frame_bytes = 4 * inputs
         self._block_size = self._stride = block_size
@@ -135,6 +134,11 @@ class Renderer:
             from .worker.offline import OfflineWorker
 
             self.scripts.append(OfflineWorker(self.host, self._session_id))
+
+    @property
+    def engine_seconds(self) -> float:
+        """CPU time so far, without Python's share."""
+        return self._engine.rendering_seconds
 
     def at(self, frame: int, action: Callable[[], None]) -> None:
         """Runs `action`, a call on `host`, so that whatever it sends takes effect at `frame`."""
@@ -225,7 +229,6 @@ class Renderer:
             started = time.thread_time()
             rendered = self._engine.render(frames, source)
             seconds = time.thread_time() - started
-        self.engine_seconds += seconds
         if seconds < _CALL_SECONDS and frames == self._stride < _MAX_STRIDE:
             self._stride *= 2
         return rendered

@@ -62,6 +62,7 @@ class Engine:
         # On some systems the clock that C can name is not the one behind `time.monotonic`.
         self._clock_offset = time.monotonic() - time.clock_gettime(time.CLOCK_MONOTONIC)
         command_bytes = c.CMAJ_MAX_COMMANDS * ffi.sizeof("cmaj_command")
+        self.rendering_seconds = 0.0  # CPU time in the block function, under `render`
         self.c.schedule = self._allocate(command_bytes)
         self.c.scratch = self._allocate(c.CMAJ_MAX_FRAMES * (inputs + outputs) * _SAMPLE_BYTES)
         tap_bytes = _TAP_SECONDS * rate * 2 * _SAMPLE_BYTES if live else 1
@@ -177,7 +178,9 @@ class Engine:
         done = 0
         while done < frames:
             here = self._ffi.NULL if input_ is None else input_ + done * self.inputs
-            done += self._c.cmaj_engine_render(self.c, here, output + done * self.outputs, frames - done)
+            target, started = output + done * self.outputs, time.thread_time()
+            done += self._c.cmaj_engine_render(self.c, here, target, frames - done)
+            self.rendering_seconds += time.thread_time() - started
             self._unread += self._reports()
         self._ffi.release(output)
         return rendered

@@ -36,7 +36,7 @@ class Instance:
         self._runtime = runtime.library().functions
         self._kept: dict[str, Any] = {}  # the memory that `self.c` points to
         self.ports: dict[tuple[int, int], int] = {}  # by endpoint and type number
-        self.state: Pointer = runtime.allocate(program.description.state_size)
+        self.state: Pointer = runtime.allocate_state(program.description.state_size)
         self.c: Pointer = ffi.new("cmaj_instance*")
         self.address = address_of(ffi, self.c)
         self.c.state = self.state
