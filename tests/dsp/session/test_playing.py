@@ -115,3 +115,13 @@ def test_an_endpoint_listener_hears_its_audio(tmp_path):
         s.send(p.PatchMessage({"type": "add_endpoint_listener", "endpoint": "out", "replyType": "meter"}))
         reply = s.until(lambda: [m.body for m in s.all(p.PatchMessage) if m.body["type"] == "meter"])
         assert reply[0]["message"] == {"min": [0.5], "max": [0.5]}
+
+
+def test_a_slider_on_a_value_endpoint_glides_and_does_not_step(tmp_path):
+    with playing(written(tmp_path, steady(0.5))) as s:
+        s.settles_at(0.5)
+        first = s.all(p.Audio)[-1].frame
+        s.send(p.SetParameters({"gain": 0.0}))
+        s.settles_at(0)
+        heard = s.audio(first)
+        assert ((heard > 0.01) & (heard < 0.49)).sum() > 800  # of the 960 frames in 20 ms
