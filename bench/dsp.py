@@ -24,7 +24,8 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from cmaj.dsp import audiofile, eventfile
-from cmaj.dsp.offline import BuiltPatch, Renderer, build_patch
+from cmaj.dsp.offline import Renderer
+from cmaj.dsp.patch.building import BuiltPatch, build_patch
 from cmaj.dsp.patch.manifest import read_manifest
 
 RENDERS = Path(__file__).resolve().parents[2] / "shared" / "corpus" / "renders"

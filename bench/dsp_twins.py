@@ -18,7 +18,8 @@ from pathlib import Path
 import numpy as np
 
 from bench.dsp import RATE, build
-from cmaj.dsp.offline import BuiltPatch, Renderer
+from cmaj.dsp.offline import Renderer
+from cmaj.dsp.patch.building import BuiltPatch
 
 TWINS = Path(__file__).with_name("twins")
 BLOCK = 512

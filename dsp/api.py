@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .failure import Failure
-from .offline import Renderer, build_patch
+from .offline import Renderer
 from .patch import inputs
+from .patch.building import build_patch
 from .patch.endpoints import channel_count
 from .patch.manifest import read_manifest
 from .patch.natives import Native

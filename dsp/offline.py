@@ -7,19 +7,15 @@ import itertools
 import math
 import random
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Protocol
 
-from ..lang.cmajor.description import Description, Tier
 from ..lang.cmajor.ir.types import Constant, Type
-from ..lang.cmajor.settings import Settings
 from ..lang.diagnostics import Diagnostic
 from ..lang.jsontext import Json
-from .build import toolchain
 from .engine.engine import Engine
 from .engine.instance import Instance
 from .engine.program import Program
@@ -28,12 +24,11 @@ from .engine.transport import Transport
 from .engine.watchdog import time_limit
 from .failure import Failure
 from .patch import wire
-from .patch.compiling import PatchCompiler
+from .patch.building import BuiltPatch
 from .patch.connection import PatchHost
 from .patch.externals import bind_externals
 from .patch.inputs import Input, json_input, midi_inputs
-from .patch.manifest import Manifest
-from .patch.natives import BoundNatives, Native
+from .patch.natives import BoundNatives
 from .patch.parameters import Parameter
 from .patch.values import Mismatch
 
@@ -46,18 +41,6 @@ _CALL_SECONDS = 0.05
 _MAX_STRIDE = 1 << 16
 # CPU time for one call, or for `init()`. A program that needs more is taken to be stuck.
 MAX_CALL_SECONDS = 10.0
-
-
-@dataclass(frozen=True, slots=True)
-class BuiltPatch:
-    manifest: Manifest
-    description: Description
-    library: Path
-    rate: int
-    tier: Tier
-    warnings: tuple[Diagnostic, ...]
-    was_cached: bool
-    natives: Mapping[str, Native] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,28 +60,6 @@ class Script(Protocol):
         """Handles its messages, and the timers due by this much rendered time. Called before each block."""
 
     def close(self) -> None: ...
-
-
-def build_patch(
-    manifest: Manifest, rate: int, tier: Tier | None = None, natives: Mapping[str, Native] | None = None
-) -> BuiltPatch:
-    """With no `tier`, the fastest that this machine has. Raises `Failure`."""
-    tools = toolchain.for_tier(tier) if tier else toolchain.best()
-    compiler = PatchCompiler(natives or ())
-    checked = compiler.check_manifest(manifest, Settings(rate, max(rate, Settings().max_frequency)))
-    generated = compiler.generate(checked, tools.tier)
-    cached = tools.cached(generated.c_source)
-    library = cached or tools.build(generated.c_source)
-    return BuiltPatch(
-        manifest,
-        generated.description,
-        library,
-        rate,
-        tools.tier,
-        checked.diagnostics,
-        bool(cached),
-        natives or {},
-    )
 
 
 class Renderer:

@@ -14,7 +14,8 @@ import pytest
 
 from cmaj.dsp.api import Patch
 from cmaj.dsp.export import webassembly
-from cmaj.dsp.offline import Renderer, build_patch
+from cmaj.dsp.offline import Renderer
+from cmaj.dsp.patch.building import build_patch
 from cmaj.dsp.patch.manifest import read_manifest
 from cmaj.tui.cli.main import COMMANDS
 from cmaj.tui.cli.terminal import Parser

@@ -7,7 +7,8 @@ from functools import partial
 from ...lang.rmt import instruments as names
 from ...lang.rmt.evaluation import Evaluation
 from ..failure import Failure
-from ..offline import BuiltPatch, Renderer, build_patch
+from ..offline import Renderer
+from ..patch.building import BuiltPatch, build_patch
 from ..patch.inputs import pack_midi
 from ..patch.manifest import read_manifest
 from . import instruments

@@ -121,7 +121,8 @@ def _render_module(path: Path, arguments: argparse.Namespace, stack: ExitStack) 
 
 
 def _start(path: Path, rate: int, inputs: int, arguments: argparse.Namespace) -> Renderer:
-    from ...dsp.offline import Renderer, build_patch
+    from ...dsp.offline import Renderer
+    from ...dsp.patch.building import build_patch
     from ...dsp.patch.manifest import read_manifest
 
     patch = build_patch(read_manifest(path), rate, arguments.tier)

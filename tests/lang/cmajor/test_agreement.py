@@ -5,7 +5,8 @@ from contextlib import closing
 
 import pytest
 
-from cmaj.dsp.offline import Renderer, build_patch
+from cmaj.dsp.offline import Renderer
+from cmaj.dsp.patch.building import build_patch
 from cmaj.dsp.patch.manifest import read_manifest
 from tests.lang.cmajor.emit.running import run
 from tests.lang.cmajor.graphs import patch

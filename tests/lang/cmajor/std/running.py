@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from cmaj.dsp.offline import Renderer, build_patch
+from cmaj.dsp.offline import Renderer
+from cmaj.dsp.patch.building import build_patch
 from cmaj.dsp.patch.endpoints import channel_count
 from cmaj.dsp.patch.manifest import read_manifest
 
