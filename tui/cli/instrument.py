@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from ...dsp.failure import Failure
-from .play import add_session_options, audio_settings
+from .starting import add_session_options, audio_settings, require_playable
 from .terminal import UsageError
 
 
@@ -25,16 +25,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ...dsp import filekinds
     from ...dsp.session import launch
     from .. import config, examples
 
     audio = audio_settings(arguments, config.remembered().audio)
     if audio.mode == "pipe":
         raise UsageError("--audio=pipe is for `cmaj-tui play`, since the screen needs standard output")
-    for path in arguments.paths:
-        if not (path.is_dir() and filekinds.contents(path)):
-            filekinds.identify(path)
+    require_playable(arguments.paths)
     _need_a_terminal()
     paths = arguments.paths or [examples.editable_copy(examples.shipped()[examples.STARTER])]
     # The session starts first, and builds while Textual is being imported.

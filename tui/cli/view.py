@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...dsp.failure import Failure
 from . import play
+from .starting import add_session_options
 from .terminal import UsageError, whole_number
 
 
@@ -29,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=0,
         help="the port on 127.0.0.1, for a tunnel that is already set up; by default any free one",
     )
-    play.add_session_options(parser)
+    add_session_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
