@@ -8,17 +8,17 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ...lang.cmajor.ir.layout import member_offsets, size_of
-from ...lang.cmajor.ir.types import COMPLEXES, STRING, Array, Struct, Type, Vector, lane_type, part_type
+from ...lang.cmajor.ir.types import STRING, Array, Struct, Type, Vector
 from ...lang.jsontext import Json
 from .. import cmaj_api
 from ..patch import endpoints, wire
 from ..patch.parameters import parameters_of
+from ..patch.values import complex_parts
 from . import resources, webassembly
 from .quoting import javascript
 from .subject import Subject
 
 _FOLDER = Path(__file__).parent / "js"
-_API_FOLDER = Path(cmaj_api.__file__).parent
 _PAGE_STYLE = Path(__file__).parent.parent / "view" / "page" / "page.css"
 _IMPORT = re.compile(r"^import .*\n", re.MULTILINE)
 _NAMED_EXPORT = re.compile(r"^export (?!default)", re.MULTILINE)
@@ -33,7 +33,7 @@ def module(subject: Subject) -> str:
     facts = f"const FACTS = {javascript(_facts(subject))};"
     binary = f'const BINARY = "{base64.b64encode(webassembly.build(subject)).decode()}";'
     parts = [
-        _API_FOLDER / "parameter-range.js",
+        cmaj_api.FOLDER / "parameter-range.js",
         *(_FOLDER / name for name in ("wire.js", "library.js", "patch.js")),
     ]
     code = [_NAMED_EXPORT.sub("", _IMPORT.sub("", _text(part))) for part in parts]
@@ -43,11 +43,7 @@ def module(subject: Subject) -> str:
 def site(subject: Subject, with_page: bool) -> dict[str, str | bytes]:
     """Our files come last, so that they win over any of the patch's with the same name."""
     files: dict[str, str | bytes] = dict(resources.gather(subject.manifest))
-    files |= {
-        f"cmaj_api/{path.name}": _text(path)
-        for path in _API_FOLDER.iterdir()
-        if path.suffix in (".js", ".css")
-    }
+    files |= {f"{cmaj_api.NAME}/{path.name}": _text(path) for path in cmaj_api.files()}
     names = [
         "cmaj-worklet.js",
         "cmaj-webaudio.js",
@@ -87,10 +83,8 @@ def _facts(subject: Subject) -> Json:
 
 def _layout(type_: Type) -> Json:
     """As `wire.js` reads it."""
+    type_ = complex_parts(type_) or type_
     layout: dict[str, Json] = {"size": size_of(type_)}
-    if (lane := lane_type(type_)) in COMPLEXES:
-        half = Vector(part_type(lane), type_.size) if isinstance(type_, Vector) else part_type(lane)
-        return _layout(Struct(str(lane), (("real", half), ("imag", half))))
     if isinstance(type_, Array | Vector):
         return layout | {"element": _layout(type_.element), "count": type_.size}
     if isinstance(type_, Struct):

@@ -30,7 +30,6 @@ from ...lang.cmajor.ir.types import (
     Struct,
     Type,
     Vector,
-    part_type,
     zero_value,
 )
 from ...lang.cmajor.settings import ExternalError, Externals
@@ -136,7 +135,8 @@ class ExternalValues:
                 for name, member in type_.members
             )
         if type_ in COMPLEXES and (is_number or isinstance(value, dict)):
-            parts = Struct(str(type_), (("real", part_type(type_)), ("imag", part_type(type_))))
+            parts = values.complex_parts(type_)
+            assert parts
             return complex(*self._fit({"real": value, "imag": 0} if is_number else value, parts, where, {}))
         if isinstance(type_, Vector) and type_.size == 1:
             return (self._fit(value, type_.element, where, annotation),)

@@ -35,7 +35,7 @@ class Mismatch(ValueError):
 
 def to_json(type_: Type, value: Any, name_key: str = "") -> Json:
     """With a `name_key`, each object starts with its struct's name under that key."""
-    if parts := _complex_parts(type_):
+    if parts := complex_parts(type_):
         halves = (
             [tuple(z.real for z in value), tuple(z.imag for z in value)] if isinstance(value, tuple) else []
         )
@@ -51,7 +51,7 @@ def to_json(type_: Type, value: Any, name_key: str = "") -> Json:
 
 def from_json(type_: Type, value: Json) -> Constant:
     """As lenient as the reference: lists are cut or padded, and numbers, bools and numerals mix."""
-    if parts := _complex_parts(type_):
+    if parts := complex_parts(type_):
         halves: Any = from_json(parts, value if isinstance(value, dict) else {"real": value, "imag": 0})
         return tuple(map(complex, *halves)) if isinstance(type_, Vector) else complex(*halves)
     if isinstance(type_, Array | Vector):
@@ -91,7 +91,7 @@ def in_range(type_: Type, value: Any) -> Constant:
 
 
 def describe_type(type_: Type) -> Json:
-    type_ = _complex_parts(type_) or type_
+    type_ = complex_parts(type_) or type_
     if isinstance(type_, Array | Vector | Slice):
         size = 0 if isinstance(type_, Slice) else type_.size
         sort = "vector" if isinstance(type_, Vector) else "array"
@@ -102,7 +102,7 @@ def describe_type(type_: Type) -> Json:
     return {"type": str(type_ if isinstance(type_, Primitive) else INT32)}
 
 
-def _complex_parts(type_: Type) -> Struct | None:
+def complex_parts(type_: Type) -> Struct | None:
     """The object that stands for a complex number, or a vector of them."""
     if lane_type(type_) not in COMPLEXES:
         return None

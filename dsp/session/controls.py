@@ -10,6 +10,7 @@ from msgspec.structs import asdict, replace
 
 from ..engine.transport import Transport
 from ..failure import Failure
+from ..midi.wire import NOTE_OFF, NOTE_ON
 from ..patch.inputs import pack_midi
 from .protocol import Panic, PlayNote, SendMidi, SetOptions, SetParameters, SetTransport
 from .server import Peer
@@ -17,8 +18,6 @@ from .service import Service
 
 if TYPE_CHECKING:
     from .session import Session
-
-_NOTE_OFF, _NOTE_ON = 0x80, 0x90
 
 
 @dataclass(slots=True)
@@ -53,7 +52,7 @@ class Controls(Service):
             self._advance_morphs()
         for number in [n for n, note in self._notes.items() if note.ends < self.session.engine.frame]:
             del self._notes[number]
-            self.session.deck.host.midi_heard(pack_midi(bytes((_NOTE_OFF, number, 0))))
+            self.session.deck.host.midi_heard(pack_midi(bytes((NOTE_OFF, number, 0))))
 
     def transport_changed(self, transport: Transport) -> None:
         if self.session.options.quantum != "now":
@@ -118,12 +117,12 @@ class Controls(Service):
             engine.cancel(note.group)
         else:
             start = max(note.ends, engine.frame) if note else engine.frame  # never before its own note-off
-            if not self.session.send_midi(bytes((_NOTE_ON, message.note, message.velocity)), start):
+            if not self.session.send_midi(bytes((NOTE_ON, message.note, message.velocity)), start):
                 return
         note = self._notes[message.note] = _Note(
             engine.new_group(), soon + round(message.seconds * engine.rate)
         )
-        engine.send_midi(slot, bytes((_NOTE_OFF, message.note, 0)), note.ends, note.group)
+        engine.send_midi(slot, bytes((NOTE_OFF, message.note, 0)), note.ends, note.group)
 
 
 def _given(message: SetOptions | SetTransport) -> dict[str, Any]:

@@ -6,13 +6,13 @@ from typing import ClassVar
 
 from textual import events
 
-from ...lang.rmt import syntax
-from ...lang.rmt.evaluation import BASE_DEFAULTS, Evaluation
+from ...lang.rmt.evaluation import Evaluation
 from ...lang.rmt.expression import BASE, Property
 from ...lang.rmt.module import Entry
 from ..widgets.canvas import Row, fit, fit_row
 from ..widgets.listing import Listing
 from . import colours, readout
+from .details import expression_text
 from .outline import Outline
 from .workspace import Workspace
 
@@ -118,19 +118,15 @@ class NoteTree(Listing):
         suffix = f" +{line.below}" if line.id in self._folded and line.below else _KINDS.get(entry.kind, "")
         label = f"{sign} {line.id or 'base'}{suffix}"
         guides = line.guides[max(0, len(line.guides) + len(label) + 1 - name) :]
+        text = expression_text(entry, leading_property(entry, self._workspace.by_time))
         figures = _figures(piece, line.id)
         return [
             ("▌" if line.id in self._workspace.selection else " ", "warning"),
             (guides, "faint"),
             (fit(label, name - len(guides)), f"{colour} bold"),
-            (fit(self._expression_text(entry), expression), colour),
+            (fit(text, expression), colour),
             ("".join(" " + fit(figures[label], size, right=True) for label, size in columns), colour),
         ]
-
-    def _expression_text(self, entry: Entry) -> str:
-        name = leading_property(entry, self._workspace.by_time)
-        expression = entry.expressions.get(name) or (BASE_DEFAULTS[name] if entry.id == BASE else None)
-        return syntax.short_text(expression) if expression else ""
 
 
 def _figures(piece: Evaluation, id: int) -> dict[str, str]:

@@ -8,11 +8,11 @@ import msgspec
 from textual import events
 from textual.timer import Timer
 
+from ...dsp.midi.wire import NOTE_OFF, NOTE_ON
 from ...dsp.session.protocol import PatchStatus, PlayNote, SendMidi, Shared
 from ..keymap import character_of
 from ..widgets.canvas import Canvas, Row
 
-_NOTE_ON, _NOTE_OFF = 0x90, 0x80
 _NAMES = ("C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A♯", "B")
 _OCTAVES = range(-1, 9)
 _VELOCITY_STEP = 16
@@ -77,14 +77,14 @@ class Piano(Canvas, can_focus=True):
             return
         if keys.latch:
             is_held = note in keys.latched
-            send(SendMidi(bytes([_NOTE_OFF if is_held else _NOTE_ON, note, keys.velocity])))
+            send(SendMidi(bytes([NOTE_OFF if is_held else NOTE_ON, note, keys.velocity])))
             self._change(latched=keys.latched ^ {note})
             return
         if timer := self._sounding.get(note):
             timer.stop()
             if not is_repeat:  # struck again; the session would only hold it longer
-                send(SendMidi(bytes([_NOTE_OFF, note, 0])))
-                send(SendMidi(bytes([_NOTE_ON, note, keys.velocity])))
+                send(SendMidi(bytes([NOTE_OFF, note, 0])))
+                send(SendMidi(bytes([NOTE_ON, note, keys.velocity])))
         seconds = _HELD_SECONDS if is_repeat else _FIRST_SECONDS
         send(PlayNote(note, keys.velocity, seconds))
         self._sounding[note] = self.set_timer(seconds, lambda: self._end(note))
@@ -112,7 +112,7 @@ class Piano(Canvas, can_focus=True):
 
     def action_release(self) -> None:
         for note in sorted(self._keys.latched):
-            self.instrument.session.send(SendMidi(bytes([_NOTE_OFF, note, 0])))
+            self.instrument.session.send(SendMidi(bytes([NOTE_OFF, note, 0])))
         self._change(latched=frozenset())
 
     def draw(self, width: int, height: int) -> list[Row]:
