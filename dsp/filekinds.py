@@ -26,7 +26,7 @@ class Found:
 
     @property
     def is_cmajor(self) -> bool:
-        """`patch.manifest.load_patch` takes the path of either Cmajor kind."""
+        """`patch.manifest.read_manifest` takes the path of either Cmajor kind."""
         return self.kind in (Kind.PATCH, Kind.SOURCE)
 
 

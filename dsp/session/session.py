@@ -45,6 +45,8 @@ _TICK_SECONDS = 0.01
 _CLOSING_SECONDS = 10
 # How far ahead a change of the transport is placed, so that services can queue events for it.
 _TRANSPORT_LEAD_SECONDS = 0.02
+# Long enough that a moved slider does not zip, and too short to hear as a glide.
+_RAMP_SECONDS = 0.02
 # Notices that came while nobody was attached are kept for the next client.
 _MAX_UNHEARD_NOTICES = 20
 
@@ -199,11 +201,11 @@ class Session:
             self._midi_sent.append(data)
         return is_sent
 
-    def set_parameter(self, endpoint: str, value: float, ramp_seconds: float = 0.02) -> None:
+    def set_parameter(self, endpoint: str, value: float) -> None:
         """The ramp keeps a value endpoint from zipping, unless the patch asks for one of its own."""
         if parameter := self.deck.parameters.get(endpoint):
             is_stepped = parameter.options > 0
-            ramp = parameter.ramp_frames or (0 if is_stepped else round(ramp_seconds * self.engine.rate))
+            ramp = parameter.ramp_frames or (0 if is_stepped else round(_RAMP_SECONDS * self.engine.rate))
             self.deck.host.set_parameter(endpoint, value, ramp)
 
     def set_transport(self, at: int | None = None, **changes: Any) -> Transport:

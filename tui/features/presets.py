@@ -187,5 +187,4 @@ def _literal(parameter: Parameter, value: float) -> str:
         return "true" if value else "false"
     if parameter.number_kind == "int":
         return str(int(value))
-    mantissa, e, exponent = shortest(value).partition("e")
-    return f"{mantissa}{'' if '.' in mantissa else '.0'}{e}{exponent}"
+    return shortest(value)

@@ -29,10 +29,6 @@ class Control:
     def text(self) -> str:
         return ""
 
-    def mark(self) -> str:
-        """One character to show before the label."""
-        return " "
-
     def nudge(self, direction: int, stride: Stride) -> None:
         """Left (-1) or right (1) was pressed."""
 

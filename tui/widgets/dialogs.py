@@ -236,9 +236,9 @@ class Page(Dialog):
 
     WIDTH = 84
 
-    def __init__(self, title: str, rows: Callable[[int], list[Row]], top: int = 0) -> None:
+    def __init__(self, title: str, rows: Callable[[int], list[Row]]) -> None:
         super().__init__(title)
-        self._rows, self._top = rows, top
+        self._rows, self._top = rows, 0
 
     def move(self, rows: int) -> None:
         self._top += rows

@@ -27,15 +27,13 @@ class Frame(Container):
 
     _is_retitling = False
 
-    def __init__(
-        self, *views: Widget, title: str = "", id: str | None = None, classes: str | None = None
-    ) -> None:
+    def __init__(self, *views: Widget, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(*views, id=id, classes=classes)
         self.views = views
         self.current = views[0]
         for view in views[1:]:
             view.display = False
-        self._labels = [title] if title else [getattr(view, "LABEL", "") for view in views]
+        self._labels = [getattr(view, "LABEL", "") for view in views]
         self._active = 0
         self._choose: Callable[[int], object] | None = None
         self._tab_ends: list[tuple[int, int]] = []

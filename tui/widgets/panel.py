@@ -83,9 +83,9 @@ class ControlPanel(Canvas, can_focus=True):
             return [(heading, "primary bold"), ("┄" * (width - cell_len(heading)), "faint"), (" ", "")]
         control = self.controls[line]
         is_current = line == self.cursor and self.has_focus
-        mark, badge = control.mark(), self.badge(control)[: self._label_width // 2]
+        badge = self.badge(control)[: self._label_width // 2]
         row = [
-            ("▸" if is_current and mark == " " else mark, "accent"),
+            ("▸" if is_current else " ", "accent"),
             (fit(control.label, self._label_width - len(badge)), "bold" if is_current else ""),
             (f"{badge} ", "warning"),
             *control.draw(self._track, value, is_current),

@@ -42,9 +42,7 @@ class Cell(Generic[T]):
         span: Span,
         unit: Unit,
         compute: Callable[[], T] | None,
-        kind:
-        # A synonym is an alias for a bare name, a type any other.
-        CellKind = "other",
+        kind: CellKind = "other",
     ) -> None:
         """With no `compute`, the cell stands for a declaration that failed, until it is `set`."""
         self.name, self.span, self.unit, self.kind = name, span, unit, kind

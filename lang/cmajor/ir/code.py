@@ -238,24 +238,15 @@ class Call:
 
 @dataclass(eq=False, slots=True)
 class Intrinsic:
-    """One of `INTRINSICS`, on ints, floats or vectors of them: never complex or bounded."""
+    """A function of `std::intrinsics` that is marked `[[ intrinsic ]]`, and so has no Cmajor body.
+
+    It works on ints, floats or vectors of them: never complex or bounded. `select` also takes vectors
+    of bool, and `vectorSum` adds a vector's lanes by halves.
+    """
 
     type: Type
     name: str
     arguments: tuple[Expr, ...]
-
-
-# The functions of `std::intrinsics` that are marked `[[ intrinsic ]]` and have no Cmajor body.
-# `select` also takes vectors of bool, and `vectorSum` adds a vector's lanes by halves.
-INTRINSICS = frozenset(
-    {
-        *("abs", "min", "max", "clamp", "select", "wrap", "fmod", "remainder", "addModulo2Pi"),
-        *("floor", "ceil", "rint", "sqrt", "pow", "exp", "log", "log10", "vectorSum"),
-        *("sin", "cos", "tan", "asin", "acos", "atan", "atan2"),
-        *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
-        *("isnan", "isinf", "reinterpretFloatToInt", "reinterpretIntToFloat"),
-    }
-)
 
 
 @dataclass(eq=False, slots=True)

@@ -93,7 +93,7 @@ def test_rewriting_changes_nothing_but_the_header(tmp_path):
         ("4:3: error: x", "error", "our words", False),
         ("3:1: error: x", "warning", "our words", False),
         ("3:1: error: x", "error", "internal error: oops", False),
-        ("", "error", "that is not implemented here", False),
+        ("", "error", "internal error in the compiler", False),
         ("no position or severity", "error", "our words", False),
     ],
 )
