@@ -165,7 +165,10 @@ class Workspace(Feature):
         self._land(document, place)
 
     def reveal(self, location: Location) -> None:
-        self.jump(self.load(Path(location.file)), (location.line - 1, location.column - 1))
+        path = Path(location.file)
+        if path.is_relative_to("std"):  # how the compiler names the library's files
+            path = analysis.library_folder().parent / path
+        self.jump(self.load(path), (location.line - 1, location.column - 1))
 
     def go_back(self) -> None:
         self._jumps = [(document, place) for document, place in self._jumps if document in self.documents]

@@ -2,6 +2,7 @@ import codecs
 
 from cmaj.dsp import folders
 from cmaj.dsp.session.protocol import BuildStatus, PatchStatus, Rebuild, Shared, Stop
+from cmaj.lang.cmajor.check import library
 from tests.tui.driving import scripted
 from tests.tui.scene import BUILD, playing, states
 
@@ -101,3 +102,9 @@ async def test_the_picker_opens_a_nearby_file_or_a_new_one(source, size, monkeyp
         assert text_in(screen) == "// a reed"
         await screen.press("ctrl+o", *"parts/flue.cmajor", "enter", *"//", "ctrl+s")
         assert (source.parent / "parts" / "flue.cmajor").read_text() == "//"
+
+
+async def test_a_problem_in_the_library_opens_the_librarys_file(source):
+    async with playing(source) as screen:
+        screen.app.workspace.reveal(library.declarations("levels")[0].header.span.locate())
+        assert screen.app.workspace.current.is_read_only and "namespace" in text_in(screen)
