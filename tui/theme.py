@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 from rich.color import Color, ColorParseError, ColorType, blend_rgb
@@ -55,7 +56,7 @@ class ThemeFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     colours: Colours
     syntax: Syntax
     dark: bool = True
-    version: int = 1
+    version: Literal[1] = 1
 
 
 _BACKGROUNDS = ("background", "panel", "line", "selection")

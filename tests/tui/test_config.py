@@ -26,3 +26,10 @@ def test_deep_nesting_is_refused_by_name(tmp_path):
         config.read_config()
     (tmp_path / "deep.toml").write_text(DEEP)
     assert load_themes([tmp_path]) == ({}, [f"cannot read {tmp_path}/deep.toml: it is nested too deeply"])
+
+
+def test_a_theme_of_a_later_version_is_refused(tmp_path):
+    paper = (ROOT / "themes/paper.toml").read_text("utf-8")
+    (tmp_path / "later.toml").write_text(paper.replace("version = 1", "version = 2"))
+    themes, (complaint,) = load_themes([tmp_path])
+    assert not themes and "$.version" in complaint

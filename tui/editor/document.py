@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 
@@ -19,7 +20,7 @@ class Draft(msgspec.Struct, frozen=True):
     path: str
     text: str
     based_on: str  # a digest of the file's text when editing began
-    version: int = 1
+    version: Literal[1] = 1
 
 
 def digest(text: str) -> str:
