@@ -81,10 +81,10 @@ function formatted(template, value) {
         const sign = value < 0 ? "-" : plus;
         if (kind === "d") {
             const whole = Math.round(Math.abs(value));
-            return (whole || value >= 0 ? sign : "") + String(whole).padStart(Number(digits), "0");
+            return (whole ? sign : plus) + String(whole).padStart(Number(digits), "0");
         }
         const [whole, decimals = ""] = shortest(Math.abs(value)).split(".");
-        if (!Number(digits)) return sign + whole + (decimals && `.${decimals}`);
+        if (!Number(digits)) return sign + whole + (decimals && !digits ? `.${decimals}` : "");
         return `${sign}${whole}.${decimals.slice(0, Number(digits)).replace(/0+$/, "") || "0"}`;
     });
 }

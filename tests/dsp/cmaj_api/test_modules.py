@@ -6,6 +6,7 @@ import random
 import pytest
 
 from cmaj.dsp.patch.endpoints import endpoint_details
+from cmaj.dsp.patch.numerals import formatted
 from cmaj.dsp.patch.parameters import parameters_of
 from cmaj.dsp.worker.modules import Modules
 from cmaj.dsp.worker.quickjs import Context
@@ -85,3 +86,9 @@ def test_controls_snap_place_and_print_values_as_the_host_does(run):
         )
         if "text" in notes and parameter.snap(value) == value:
             assert text == parameter.format(value), notes
+
+
+@pytest.mark.parametrize(("template", "value"), [("%0f", 2.5), ("%+d", -0.25)])
+def test_controls_drop_decimals_and_sign_a_zero_as_the_host_does(run, template, value):
+    info = {"endpointID": "p", "annotation": {"text": template}}
+    assert run(f"new ParameterRange({json.dumps(info)}).text({value})") == formatted(template, value)
