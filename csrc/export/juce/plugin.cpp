@@ -149,7 +149,9 @@ public:
     {
         auto state = getXmlFromBinary (data, size);
 
-        if (auto* values = state != nullptr ? state->getChildByName ("parameters") : nullptr)
+        auto isKnown = state != nullptr && state->getIntAttribute ("version") == stateVersion;
+
+        if (auto* values = isKnown ? state->getChildByName ("parameters") : nullptr)
             for (auto* parameter : parameters)
                 parameter->restore ((float) values->getDoubleAttribute (parameter->info.id, parameter->info.initial));
     }
