@@ -20,7 +20,7 @@ SECTIONS = (
         within=ANYWHERE,
     ),
     Section("learn", "MIDI learn", _LEARN, within="parameters"),
-    Section("device_learn", "MIDI learn", _LEARN, within="device"),
+    Section("device_learn", "MIDI learn on a device", _LEARN, within="device"),
     Section(
         "device",
         "Device",
