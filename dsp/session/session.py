@@ -89,8 +89,9 @@ class Session:
         self.handle(Stop, lambda *_: self.end(""))
         self.handle(CatchUp, lambda _, peer: peer.send(UpToDate()))
         self.handle(Open, lambda message, _: self.open(Path(message.path)))
-        if recalled and is_restart:
+        if is_restart:
             self.notify("warning", "the session's process died, and has been started again")
+        if recalled and is_restart:
             paths = [Path(os.fsdecode(path)) for path in (recalled.patch, *recalled.others) if path]
         files: list[Found] = []
         for path in paths:

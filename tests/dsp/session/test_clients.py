@@ -13,7 +13,7 @@ import pytest
 
 from cmaj.dsp import folders
 from cmaj.dsp.failure import Failure
-from cmaj.dsp.session import launch, messages
+from cmaj.dsp.session import launch, memory, messages
 from cmaj.dsp.session import protocol as p
 from tests.command import cmaj_tui
 from tests.dsp.session.playing import PATIENCE, Follower, playing, steady, written
@@ -93,6 +93,17 @@ def test_the_remains_of_a_killed_session_are_no_session(tmp_path):
         wait_until(lambda: launch.running() == [])
     with playing(name="gone") as s:
         s.catch_up()
+
+
+def test_a_session_that_dies_before_it_has_noted_anything_says_so_and_plays_again(tmp_path):
+    with playing(written(tmp_path, steady(0.5))) as s:
+        s.settles_at(0.5)
+        os.kill(s.process_id, signal.SIGSTOP)
+        memory.forget(s.name)
+        os.kill(s.process_id, signal.SIGKILL)
+        s.until(lambda: len(s.all(p.UpToDate)) > 1)
+        assert any("started again" in each.text for each in s.all(p.Notice))
+        s.settles_at(0.5)
 
 
 def test_an_idle_session_saves_and_ends_and_its_name_brings_it_back(tmp_path):
