@@ -88,10 +88,10 @@ class Deck:
         self._recalled_state = state
         self._build(texts)
 
-    def rebuild(self) -> None:
+    def rebuild(self, only_if_changed: bool = False) -> None:
         """A save reaches here twice, from the editor and from the watcher, and is built once."""
-        is_under_way = self.status.stage in ("building", "waiting")
-        if self.path and not (is_under_way and fingerprint(self.files) == self._seen):
+        only_if_changed |= self.status.stage in ("building", "waiting")
+        if self.path and not (only_if_changed and fingerprint(self.files) == self._seen):
             self._build()
 
     def go_back(self, number: int | None) -> None:
@@ -215,10 +215,6 @@ class Deck:
         self._seen, self._seen_at = fingerprint(self.files), time.time()
         self.builds.build(self.path, texts)
 
-    def _files_changed(self) -> None:
-        if self.path and fingerprint(self.files) != self._seen:
-            self._build()
-
     def _answered(self, answer: Answer) -> None:
         assert self.path
         self.latest_manifest = answer.manifest or self.latest_manifest
@@ -234,7 +230,7 @@ class Deck:
     def _watch_files(self, answer: Answer, number: int) -> None:
         if self.path is None:
             return
-        self._watch = self._watch or self._session.watch((), self._files_changed)
+        self._watch = self._watch or self._session.watch((), lambda: self.rebuild(only_if_changed=True))
         self._watch.update(self.files)
         if number != self.status.number:
             return

@@ -173,6 +173,8 @@ class BuildStatus(State, frozen=True):
 class Rebuild(Message, frozen=True):
     """Builds the files as they are now, without waiting for the watcher to notice a save."""
 
+    only_if_changed: bool = False  # for a client that has just saved, since the watcher may be ahead of it
+
 
 class Restart(Message, frozen=True):
     """Starts the playing build again from scratch, with the present parameter values."""

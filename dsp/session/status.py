@@ -39,7 +39,7 @@ class Status(Service):
         super().__init__(session)
         self._deck = deck = session.deck
         self._described: object = None
-        session.handle(Rebuild, lambda *_: deck.rebuild())
+        session.handle(Rebuild, lambda message, _: deck.rebuild(message.only_if_changed))
         session.handle(Restart, lambda *_: deck.restart() if deck.stage.take else deck.rebuild())
         session.handle(GoBack, lambda message, _: deck.go_back(message.number))
         session.handle(GetSources, self._send_sources)

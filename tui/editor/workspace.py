@@ -220,10 +220,11 @@ class Workspace(Feature):
             self._ask_about(conflict)
             return
         try:
-            for document in self.unsaved:
+            unsaved = self.unsaved
+            for document in unsaved:
                 document.save()
                 self._drafts.discard(document)
-            self.app.session.send(Rebuild())
+            self.app.session.send(Rebuild(only_if_changed=bool(unsaved)))
         finally:
             self.retitle()
             self.edited()

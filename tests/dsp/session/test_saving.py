@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from cmaj.dsp.session import protocol as p
 from tests.dsp.session.playing import playing, steady, written
@@ -99,6 +100,17 @@ def test_a_save_that_the_editor_announces_is_built_once(tmp_path):
         s.settles_at(0.4)
         s.optimised()
         assert len(s.state(p.History).builds) == 2
+
+
+@pytest.mark.parametrize("text", [steady(0.4), "oops!"], ids=["good", "broken"])
+def test_a_save_that_is_announced_after_its_build_has_ended_is_not_built_again(tmp_path, text):
+    path = written(tmp_path, steady(0.5))
+    with playing(path) as s:
+        s.optimised()
+        number = s.save(path, text).number
+        s.send(p.Rebuild(only_if_changed=True))
+        s.catch_up()
+        assert s.status.number == number
 
 
 def test_ten_saves_in_a_second_play_the_last_and_optimise_no_other(tmp_path):

@@ -29,6 +29,12 @@ async def test_a_save_keeps_the_encoding_and_line_ends(source):
         assert screen.sent(Rebuild) and "●" not in screen.text().split("\n")[1]
 
 
+async def test_saving_with_no_edits_builds_the_files_regardless(source):
+    async with playing(source) as screen:
+        await screen.press("x", "ctrl+s", "ctrl+s")
+        assert [each.only_if_changed for each in screen.sent(Rebuild)] == [True, False]
+
+
 async def test_a_file_that_cannot_be_saved_keeps_its_text_and_says_why(source):
     source.chmod(0o444)
     async with playing(source) as screen:
