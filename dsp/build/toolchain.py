@@ -36,6 +36,8 @@ OPTIMISING_FLAGS = (
     # Packing unrelated scalars slows recursive filters down, and gcc 12 drops a rounding as it does so.
     "-fno-tree-slp-vectorize",
 )
+# Tuned for Intel, a loop would store half a register at a time, and our whole-register loads would stall.
+_X86_TUNING = ("-march=native", "-mprefer-vector-width=512")
 
 _SANITIZING_FLAGS = (
     "-O0",
@@ -197,8 +199,8 @@ def _system_compilers(cc: str, search_path: str) -> Iterator[tuple[str, tuple[st
 
 
 def _system_flags() -> tuple[str, ...]:
-    tuning = "-march=native" if platform.machine() in ("x86_64", "AMD64") else "-mcpu=native"
-    return ("-std=gnu11", "-fPIC", "-pipe", "-w", tuning, *OPTIMISING_FLAGS)
+    tuning = _X86_TUNING if platform.machine() in ("x86_64", "AMD64") else ("-mcpu=native",)
+    return ("-std=gnu11", "-fPIC", "-pipe", "-w", *tuning, *OPTIMISING_FLAGS)
 
 
 def _wait(process: subprocess.Popen[bytes], cancel: Event | None) -> bytes:

@@ -26,7 +26,7 @@ from .operations import select, splat
 from .values import Values
 
 # IR nodes. Less than this is quicker to run with no lane active than to test for and skip.
-_SKIPPED_SIZE = 14
+_SKIPPED_SIZE = 10
 # What a loop's passes count for, when work across lanes is weighed against work lane by lane.
 _LOOP_WEIGHT = 8
 
