@@ -52,7 +52,11 @@ def cut(tasks: list[Task]) -> list[Stage]:
         stage.size += task.size
         waiting = []
     if bound:
-        stages.append(Stage([*waiting, *bound], "plain"))
+        # These cannot be cut, and mostly wait on their own results, so they take the last stage for company.
+        if not _fits(stages[-1], "plain", registers=0, size=0):
+            stages.append(Stage())
+        stages[-1].tasks += [*waiting, *bound]
+        stages[-1].kind = "plain"
     else:
         _append(stages, waiting)
     return [stage for stage in stages if stage.tasks]
