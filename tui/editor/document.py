@@ -34,6 +34,7 @@ class Document:
         self.label = label or path.name
         self.is_read_only = text is not None
         self.has_conflict = False  # the file changed under unsaved edits
+        self.is_gone = False  # the file has been deleted or renamed
         self._form = Form()
         self._stamp: tuple[int, ...] = ()
         if text is None:
@@ -58,7 +59,9 @@ class Document:
 
     def notice_outside_change(self) -> bool:
         """Whether the file has new text. It is taken only when nothing is unsaved."""
-        if self.is_read_only or self._stamp_now() in (self._stamp, ()):
+        stamp = self._stamp if self.is_read_only else self._stamp_now()
+        self.is_gone = bool(self._stamp) and not stamp
+        if stamp in (self._stamp, ()):
             return False
         try:
             text = self._read()
@@ -79,10 +82,17 @@ class Document:
         self._saved_lines, self.has_conflict = text.split("\n"), False
         self.buffer.set_text(text)
 
+    def drop_edits(self) -> None:
+        """As `revert`, but with no file to read it goes back to the text last saved."""
+        self.notice_outside_change()
+        self.has_conflict = False
+        self.buffer.set_text("\n".join(self._saved_lines))
+
     def save(self) -> None:
         """Raises `Failure`, and then nothing has changed."""
         files.save_text(self.path, self.buffer.text, self._form)
-        self._saved_lines, self._stamp, self.has_conflict = list(self.buffer.lines), self._stamp_now(), False
+        self._saved_lines, self._stamp = list(self.buffer.lines), self._stamp_now()
+        self.has_conflict = self.is_gone = False
 
     def save_copy(self, path: Path) -> None:
         files.save_text(path, self.buffer.text, self._form)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 _PREFIX = "draft:"
 # The most typing that a dropped line or a crash can lose.
-_DELAY_SECONDS = 0.2
+DELAY_SECONDS = 0.2
 
 
 def path_in(shared: Shared) -> Path | None:
@@ -29,10 +30,11 @@ class Drafts:
         self._recovery = Recovery(lambda text: app.call_later(app.say, text, "warning"))
         self._due: dict[Path, Document] = {}
         self._kept: dict[Path, Draft | None] = {}
+        self._ours: set[Path] = set()  # where the latest change came from this terminal
 
     def restore(self, document: Document) -> None:
         """Gives a newly opened document the unsaved text that the session has, or that a crash left."""
-        shared = self._app.session.latest(Shared(f"{_PREFIX}{document.path}"))
+        shared = self._in_session(document)
         if shared.value is not None and document.path not in self._kept:
             self.receive(document, shared)
         elif draft := self._recovery.find(document.path):
@@ -48,20 +50,31 @@ class Drafts:
 
     def receive(self, document: Document, shared: Shared) -> None:
         """Another terminal's edit. Typing here that is not yet sent wins, and is about to be."""
-        if document.path in self._due:
+        if self._has_unsent_typing(document):
             return
         if shared.value is None:
             draft = None
-            document.revert()
+            document.drop_edits()
         else:
             draft = msgspec.convert(shared.value, Draft)
             document.adopt(draft)
         self._kept[document.path] = draft
+        self._ours.discard(document.path)
         self._due.pop(document.path, None)
+
+    def reassert(self, documents: Iterable[Document]) -> None:
+        """A restarted session has the text of a moment before it died, so what was sent last goes again."""
+        for document in documents:
+            held, kept = self._in_session(document).value, self._kept.get(document.path)
+            if held != msgspec.to_builtins(kept) and (held is None or document.path in self._ours):
+                self.share(document)
+
+    def is_ours(self, path: Path) -> bool:
+        return path in self._ours
 
     def changed(self, document: Document) -> None:
         if not self._due:
-            self._app.set_timer(_DELAY_SECONDS, lambda: self._app.guarded(self.flush))
+            self._app.set_timer(DELAY_SECONDS, lambda: self._app.guarded(self.flush))
         self._due[document.path] = document
 
     def flush(self) -> None:
@@ -82,7 +95,18 @@ class Drafts:
         self.flush()
         self._recovery.finish()
 
+    def _in_session(self, document: Document) -> Shared:
+        return self._app.session.latest(Shared(f"{_PREFIX}{document.path}"))
+
+    def _has_unsent_typing(self, document: Document) -> bool:
+        """A document is also due when only its file has changed, as after a save in another terminal."""
+        kept = self._kept.get(document.path)
+        return document.path in self._due and (
+            document.buffer.text != kept.text if kept else document.is_modified
+        )
+
     def _keep(self, path: Path, draft: Draft | None) -> None:
         self._kept[path] = draft
+        self._ours.add(path)
         self._recovery.keep(path, draft)
         self._app.session.send(Shared(f"{_PREFIX}{path}", msgspec.to_builtins(draft)))

@@ -143,6 +143,8 @@ class EditorPane(Canvas, can_focus=True):
             remark = [(problems[0].message, view.problem_role(problems[:1]))]
         elif self.document.has_conflict:
             remark = [("Changed on disk too. Saving will ask which to keep.", "warning")]
+        elif self.document.is_gone:
+            remark = [("Gone from the disk. Saving puts it back.", "warning")]
         elif signature := self._signature:
             text, (start, end) = signature.text, signature.argument
             remark = [(text[:start], "muted"), (text[start:end], "accent bold"), (text[end:], "muted")]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 import msgspec
 
 from ...dsp.failure import Failure
-from ...dsp.session.protocol import BuildStatus, PatchStatus, Rebuild, Shared
+from ...dsp.session.protocol import BuildStatus, PatchStatus, Rebuild, Shared, Welcome
 from ...lang.cmajor.source import Source
 from ...lang.diagnostics import Location
 from ..feature import Feature
@@ -52,7 +52,8 @@ class Workspace(Feature):
         self._drafts = drafts.Drafts(app)
         self._jumps: list[tuple[Document, Place]] = []
         self._tabs: object = None
-        self._is_connected = False
+        self._is_connected = False  # not while a session is still telling all that it holds
+        self._has_begun = False
 
     @property
     def current(self) -> Document:
@@ -63,20 +64,27 @@ class Workspace(Feature):
         return [document for document in self.documents if document.is_modified]
 
     def start(self) -> None:
+        self.app.session.subscribe(Welcome, self._welcomed)
         self.app.session.subscribe(PatchStatus, self._follow_patch)
         self.app.session.subscribe(Shared, self._shared)
         self.app.session.subscribe(BuildStatus, lambda _: self.notice_outside_changes())
         self.app.set_interval(_POLL_SECONDS, self.notice_outside_changes)
 
+    def _welcomed(self, _: Welcome) -> None:
+        self._is_connected = False
+
     def connected(self) -> None:
-        if self._is_connected:
-            for document in self.unsaved:  # a restarted session has forgotten them
-                self._drafts.share(document)
-            return
         self._is_connected = True
+        self._drafts.reassert(self.documents)
         for shared in self.app.session.all(Shared):
-            self._shared(shared)
+            if (path := drafts.path_in(shared)) and not self._drafts.is_ours(path):
+                self.app.guarded(partial(self._shared, shared))
         self._follow_patch(self.app.session.latest(PatchStatus()))
+        if not self._has_begun:
+            self._has_begun = True
+            self._restore_view()
+
+    def _restore_view(self) -> None:
         with contextlib.suppress(msgspec.ValidationError, Failure):
             view = msgspec.convert(self.app.session.latest(Shared("view")).value, _View)
             for path, cursor in view.cursors.items() if view.patch == self.patch.path else ():
@@ -100,13 +108,14 @@ class Workspace(Feature):
         known = before.files if patch.path == before.path else ()
         if patch.path != before.path:
             self.documents = self.unsaved
-        opened = []
+        opened, were_open = [], list(self.documents)
         for path in sorted((Path(name) for name in patch.files if name not in known), key=self._interest):
             if path.suffix.lower() in TEXT_SUFFIXES and path.is_file():
                 with contextlib.suppress(Failure):  # the build says why it cannot be read
                     opened.append(self.load(path))
         # Until the first build has read the manifest, that is the only file known.
-        if self.current is NO_FILE or not known or (len(known) == 1 and opened and not self.unsaved):
+        has_grown = len(known) == 1 and any(each not in were_open for each in opened)
+        if self.current is NO_FILE or not known or (has_grown and not self.unsaved):
             self.documents = opened + [each for each in self.documents if each not in opened]
             self.show(next(iter(self.documents), NO_FILE))
         self.retitle()
@@ -192,14 +201,12 @@ class Workspace(Feature):
 
     def retitle(self) -> None:
         documents = self.documents
-        labels = [
-            each.label + (" ≠" if each.has_conflict else " ●" if each.is_modified else "")
-            for each in documents
-        ]
+        labels = [each.label + _mark_of(each) for each in documents]
         if self._tabs != (tabs := (labels, self.current)):
             self._tabs = tabs
             active = documents.index(self.current) if self.current in documents else 0
             self.app.patch_tab.editor_frame.set_tabs(labels or [NO_FILE.label], active, self._choose_tab)
+            self._editor.redraw()  # its last row explains the mark
             self.app.update_bars()
 
     def _choose_tab(self, index: int) -> None:
@@ -211,16 +218,27 @@ class Workspace(Feature):
             if document.notice_outside_change():
                 self._changed(document)
                 if document.has_conflict:
-                    self.app.say(f"{document.label} changed on disk. Your unsaved edits are kept.", "warning")
+                    # If another terminal has saved these very edits, word of that is on its way.
+                    self.app.set_timer(drafts.DELAY_SECONDS, partial(self._warn_of_conflict, document))
+        self.retitle()
+
+    def _warn_of_conflict(self, document: Document) -> None:
+        if document.has_conflict:
+            self.app.say(f"{document.label} changed on disk. Your unsaved edits are kept.", "warning")
 
     def save(self) -> None:
-        """Saves every changed file, since a swap is all or nothing, and asks for the build."""
+        """Saves every changed file, since a swap is all or nothing, and asks for the build.
+
+        A file that has gone is put back only if it is the one shown: it may have been renamed on purpose.
+        """
         self.notice_outside_changes()
         if conflict := next((each for each in self.unsaved if each.has_conflict), None):
             self._ask_about(conflict)
             return
         try:
-            unsaved = self.unsaved
+            unsaved = [
+                each for each in self.documents if each.is_modified or (each.is_gone and each is self.current)
+            ]
             for document in unsaved:
                 document.save()
                 self._drafts.discard(document)
@@ -253,3 +271,9 @@ class Workspace(Feature):
         ]
         sources = [self.source_of(each) for each in documents]
         self.analyst.ask(topic, answer, analysis.with_library, query, sources, *arguments)
+
+
+def _mark_of(document: Document) -> str:
+    if document.has_conflict or document.is_gone:
+        return " ≠"
+    return " ●" if document.is_modified else ""

@@ -1,8 +1,13 @@
 import codecs
 
+import msgspec
+import pytest
+
 from cmaj.dsp import folders
-from cmaj.dsp.session.protocol import BuildStatus, PatchStatus, Rebuild, Shared, Stop
+from cmaj.dsp.session.messages import VERSION
+from cmaj.dsp.session.protocol import BuildStatus, PatchStatus, Rebuild, Shared, Stop, UpToDate, Welcome
 from cmaj.lang.cmajor.check import library
+from cmaj.tui.editor.document import Draft, digest
 from tests.tui.driving import scripted
 from tests.tui.scene import BUILD, playing, states
 
@@ -114,3 +119,70 @@ async def test_a_problem_in_the_library_opens_the_librarys_file(source):
     async with playing(source) as screen:
         screen.app.workspace.reveal(library.declarations("levels")[0].header.span.locate())
         assert screen.app.workspace.current.is_read_only and "namespace" in text_in(screen)
+
+
+def draft_of(source, text):
+    """As another terminal would share it."""
+    draft = Draft(str(source), text, digest(source.read_text()))
+    return Shared(f"draft:{source}", msgspec.to_builtins(draft))
+
+
+def deliver_together(screen, *messages):
+    """With no turn of the event loop between them, and so no timer."""
+    for message in messages:
+        screen.app.session.deliver(message)
+
+
+async def test_another_terminals_save_is_no_conflict_even_if_its_build_is_heard_of_first(source):
+    async with playing(source) as screen:
+        await screen.deliver(draft_of(source, "// one"))
+        source.write_text("// one two")
+        deliver_together(screen, REBUILT, Shared(f"draft:{source}"))
+        assert text_in(screen) == "// one two" and not screen.app.patch_tab.unsaved
+        source.write_text("// three")
+        deliver_together(screen, BuildStatus(3, "done", (), BUILD), draft_of(source, "// three four"))
+        assert text_in(screen) == "// three four" and not screen.app.workspace.current.has_conflict
+    assert not [each for each in screen.sent(Shared) if each.key != "view"]
+
+
+async def test_typing_that_is_not_yet_sent_wins_over_another_terminals(source):
+    async with playing(source) as screen:
+        screen.app.workspace.current.buffer.set_text("// mine")
+        deliver_together(screen, draft_of(source, "// theirs"))
+        await screen.until(lambda: screen.sent(Shared))
+        assert text_in(screen) == screen.sent(Shared)[0].value["text"] == "// mine"
+
+
+@pytest.mark.parametrize("was_saved", [False, True])
+async def test_a_restarted_sessions_older_text_does_not_replace_the_screens(source, was_saved):
+    async with playing(source) as screen:
+        older = draft_of(source, "// old")
+        screen.app.workspace.current.buffer.set_text("// new")
+        await screen.until(lambda: screen.sent(Shared))
+        await screen.press(*["ctrl+s"] * was_saved)
+        screen.connection.sent.clear()
+        await screen.deliver(Welcome(VERSION, "test", 2, 0), *states(source), older, UpToDate())
+        assert text_in(screen) == "// new" and screen.app.patch_tab.unsaved != was_saved
+        (correction,) = screen.sent(Shared)
+        assert correction.value is None if was_saved else correction.value["text"] == "// new"
+
+
+async def test_a_deleted_file_is_marked_and_a_save_puts_back_the_one_that_is_shown(source):
+    text, manifest = source.read_text(), source.with_suffix(".cmajorpatch")
+    async with playing(source) as screen:
+        source.unlink()
+        manifest.unlink()
+        await screen.deliver(REBUILT)
+        assert "organ.cmajor ≠" in screen.text() and "Gone from the disk" in screen.text()
+        await screen.press("ctrl+s")
+        assert source.read_text() == text and not manifest.exists()
+        assert "organ.cmajor ≠" not in screen.text() and "Gone from the disk" not in screen.text()
+
+
+async def test_a_restarted_session_leaves_the_same_file_in_front(source):
+    manifest = str(source.with_suffix(".cmajorpatch"))
+    async with playing(source) as screen:
+        await screen.press("f6")
+        starting = (Welcome(VERSION, "test", 2, 0), PatchStatus(manifest, files=(manifest,)), UpToDate())
+        await screen.deliver(*starting, *states(source))
+        assert str(screen.app.workspace.current.path) == manifest
