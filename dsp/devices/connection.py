@@ -50,6 +50,11 @@ class Connection:
         self.device.adopt(earlier)
         self.is_stale = True
 
+    def assume(self, values: Mapping[str, Value]) -> None:
+        """The device is known to hold these, so nothing is sent."""
+        self.device.assume(values)
+        self.is_stale = True
+
     def plug(self, input_: str, output: str) -> None:
         if (input_, output) != (self.input, self.output):
             if self._outbox:

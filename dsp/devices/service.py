@@ -48,6 +48,7 @@ class DeviceService(Service):
         self._settings: dict[str, DeviceSettings] = {}
         self._open: dict[str, Connection] = {}
         self._dismissed: set[str] = set()
+        self._recalled: dict[str, dict[str, p.Value]] = {}  # until each device is open again
         self._published: dict[tuple[str, ...], p.DeviceState] = {}
         self._present = MidiStatus()
         self._wanted: frozenset[tuple[Direction, str]] = frozenset()
@@ -83,6 +84,13 @@ class DeviceService(Service):
         self._shelf.named = [*(each for each in self._shelf.named if each != path), path]
         self._dismissed -= {slug for slug, file in self._files.items() if file.path == path}
         self._rescan()
+
+    def remember(self) -> object:
+        return self._recalled | {slug: device.preset() for slug, device in self._open.items()}
+
+    def recall(self, remembered: Any) -> None:
+        self._recalled = remembered
+        self._match()
 
     def tick(self) -> None:
         now, patch = time.monotonic(), self.session.deck.path
@@ -133,6 +141,8 @@ class DeviceService(Service):
             if device := self._open.get(slug):
                 if device.plugin is not file.plugin:
                     device.reload(file.plugin)
+                if slug in self._recalled:
+                    device.assume(self._recalled.pop(slug))
                 device.plug(input_, output)
                 self._publish(p.DevicePlugin(slug, str(file.path), file.text, file.problems, is_named))
         ends: list[tuple[Direction, str]] = [("in", device.input) for device in self._open.values()]

@@ -57,8 +57,10 @@ class MapService(Service):
             self._seen = {name: deck.value(name) for name in deck.parameters}
 
     def parameter_changed(self, endpoint: str, value: float) -> None:
-        before, self._seen[endpoint] = self._seen.get(endpoint, value), value
-        for link in self._links if before != value else ():
+        if self._seen.get(endpoint, value) == value:
+            return
+        self._seen[endpoint] = value
+        for link in self._links:
             if link.endpoint == endpoint and link.flow != "to_patch":
                 self._carry(link, Target(endpoint), link.target)
 

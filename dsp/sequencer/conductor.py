@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import msgspec
+
 from ...lang.rmt import instruments
 from ...lang.rmt.evaluation import Evaluation
 from ...lang.rmt.expression import BASE
@@ -27,6 +29,14 @@ _AHEAD_SECONDS = 2.0
 _CHANGE_SECONDS = 0.02
 # Clients move the playhead by their own clock, which drifts from the sound card's.
 _REPORT_SECONDS = 2.0
+
+
+class _Memory(msgspec.Struct, frozen=True):
+    playing: bool
+    runs_transport: bool
+    looping: bool
+    on_patch: bool
+    port: str
 
 
 class Conductor:
@@ -112,6 +122,20 @@ class Conductor:
             self._mind_the_patch()
         playback.replan()
         self._carry_on()
+
+    def remember(self) -> object:
+        playback, band = self._playback, self._band
+        is_playing = bool(playback.playhead or self._request)
+        return _Memory(is_playing, self._runs_transport, playback.looping, band.on_patch, band.port)
+
+    def recall(self, remembered: object) -> None:
+        """A module that was playing starts from its first note, once its instruments are built."""
+        was = msgspec.convert(remembered, _Memory)
+        self._playback.leave(rewind=True)  # the recalled transport has set it going, whether or not it was
+        self._runs_transport, self._band.on_patch = was.runs_transport, was.on_patch
+        self.configure(SetModulePlayback(was.looping and self._playback.can_loop, port=was.port))
+        if was.playing:
+            self.play(PlayModule(0.0))
 
     def _mind_the_patch(self) -> None:
         if self._band.lacks_patch(self._playback.score.instruments):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..failure import Failure
 from ..filekinds import Kind
@@ -75,6 +75,13 @@ class Sequencer(Service):
         keeper.saved(message)
         if is_renamed:
             self.session.open(keeper.path)  # so that this is the file that a restarted session opens
+
+    def remember(self) -> object:
+        return self._open and self._open.conductor.remember()
+
+    def recall(self, remembered: Any) -> None:
+        if self._open:
+            self._open.conductor.recall(remembered)
 
     def joined(self, peer: Peer) -> None:
         if self._open:

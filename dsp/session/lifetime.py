@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ..failure import Failure
@@ -34,7 +35,7 @@ class Lifetime(Service):
         session.handle(Shared, self._share)
         session.handle(OutliveClients, self._outlive_clients)
 
-    def recall(self, recalled: Memory, is_restart: bool) -> None:
+    def take_up(self, recalled: Memory, is_restart: bool) -> None:
         session, transport = self.session, recalled.transport
         session.set_options(recalled.options)
         session.set_transport(
@@ -49,6 +50,7 @@ class Lifetime(Service):
         self._noted = recalled
         if is_restart:
             self._ends_with_clients = recalled.ends_with_clients
+            session.tell(partial(_remind, recalled.services))
 
     def save_and_end(self, reason: str) -> None:
         with self.session.guarded():
@@ -101,6 +103,8 @@ class Lifetime(Service):
             texts = (
                 self._noted.texts if self._noted and self._noted.patch == os.fsencode(deck.path or "") else {}
             )
+        services: dict[str, object] = {}
+        session.tell(lambda service: services.update({type(service).__name__: service.remember()}))
         return Memory(
             patch=os.fsencode(deck.path or ""),
             texts=texts,
@@ -112,4 +116,10 @@ class Lifetime(Service):
             transport=next(session.server.states(TransportStatus)),
             ends_with_clients=self._ends_with_clients,
             shared=list(session.server.states(Shared)),
+            services=services,
         )
+
+
+def _remind(remembered: dict[str, object], service: Service) -> None:
+    if (its_own := remembered.get(type(service).__name__)) is not None:
+        service.recall(its_own)

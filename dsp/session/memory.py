@@ -29,6 +29,7 @@ class Memory(msgspec.Struct, frozen=True):
     transport: TransportStatus
     shared: list[Shared]
     ends_with_clients: bool
+    services: dict[str, Any] = {}  # by the name of each one's class
     version: Literal[1] = 1
 
 

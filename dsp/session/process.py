@@ -69,7 +69,7 @@ async def _live(
     session.loop.add_signal_handler(signal.SIGTERM, lambda: lifetime.save_and_end("it was told to end"))
     await session.begin(paths, recalled, is_restart)
     if recalled:
-        lifetime.recall(recalled, is_restart)
+        lifetime.take_up(recalled, is_restart)
     await session.server.listen(socket.socket(fileno=listener))
     session.loop.call_later(
         _IMPROVE_AFTER_SECONDS, threading.Thread(target=runtime.improve, daemon=True).start

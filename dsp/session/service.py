@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
     from ..engine.reports import OutputEvent
@@ -49,6 +49,12 @@ class Service:
 
     def open(self, path: Path) -> None:
         """Called again for the same paths after the session's process has been restarted."""
+
+    def remember(self) -> object:
+        """What should outlive the session's process, or None. It is asked five times a second."""
+
+    def recall(self, remembered: Any) -> None:
+        """After a restart, once the files are open and the transport is set. Structs come as dicts."""
 
     def tick(self) -> None:
         """About every 10 ms."""

@@ -85,6 +85,12 @@ class Device:
             ):
                 self.values[now.id] = fitted(now, earlier.values[now.id])
 
+    def assume(self, values: Mapping[str, Value]) -> None:
+        """Takes values that the device already holds. What does not apply is skipped."""
+        for each in self.plugin.parameters:
+            if isinstance(values.get(each.id), str if each.is_text else int):
+                self.values[each.id] = fitted(each, values[each.id])
+
     def forget(self) -> None:
         """The device has gone. It may come back changed, so its banks must be read before any is written."""
         self.frames, self.patches, self.battery = {}, {}, None

@@ -180,3 +180,21 @@ def test_device_send_reads_a_bank_before_it_writes_one():
         assert synth.voice == bytes((2, 50, 60, 2, 0, 0, 60, 11, 0x55))
         assert cmaj_tui("device", "send", GENERAL, "pan=0", "--port=pocket").code == 0
         until(lambda: synth.heard[-1] == "B0 0A 40")
+
+
+def test_a_restarted_session_shows_the_devices_values_and_writes_none(tmp_path, monkeypatch):
+    monkeypatch.setenv("CMAJ_MIDI", "none")  # killing a client can hang a synchronous JACK server
+    slug = "general-midi"
+    with playing(thru_patch(tmp_path), GENERAL) as session:
+        session.built()
+        session.send(d.SetSandbox(slug, True))
+        session.send(SetLink(Target("reverb", slug), "tone", "to_device"))
+        session.send(p.SetParameters({"tone": 10}))
+        value_is(session, "reverb", 10, slug)
+        session.send(d.EditDevice(slug, "reverb", 30))
+        session.crash(once=lambda memory: memory.services["DeviceService"].get(slug, {}).get("reverb") == 30)
+        session.built()
+        session.send(d.EditDevice(slug, "chorus", 5))
+        value_is(session, "chorus", 5, slug)
+        assert session.state(d.DeviceValues, slug).values["reverb"] == 30
+        assert session.state(d.DeviceStatus, slug).queued == (bytes.fromhex("B0 5D 05"),)

@@ -222,3 +222,18 @@ def test_live_output_is_mpe_and_leaves_no_note_on(file, monkeypatch):
         until(lambda: "94 4C 64" in synth.heard)
         session.send(p.Stop())
         until(lambda: {"83 45 00", "84 4C 00"} <= set(synth.heard))
+
+
+@pytest.mark.parametrize("is_playing", [True, False])
+def test_a_restarted_session_plays_the_module_as_it_was_played(file, is_playing):
+    with on_tally(file, note(1, "440", d=HELD, instrument="organ")) as session:
+        session.send(p.SetTransport(playing=True))
+        session.send(m.SetModulePlayback(looping=True, on_patch=True))
+        session.send(m.PlayModule() if is_playing else m.PauseModule())
+        session.send(p.SetOptions(quantum="bar"))
+        session.crash(once=lambda memory: memory.options.quantum == "bar")
+        session.built()
+        state = session.until(lambda: not (state := session.state(m.ModulePlayback)).waiting and state)
+        assert (state.playing, state.looping, state.on_patch) == (is_playing, True, True)
+        assert session.state(p.TransportStatus).playing
+        session.until(lambda: session.hear(512).all() == is_playing)

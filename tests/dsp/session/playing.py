@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import time
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from cmaj.dsp.failure import Failure
-from cmaj.dsp.session import launch
+from cmaj.dsp.session import launch, memory
 from cmaj.dsp.session import protocol as p
 from cmaj.dsp.session.messages import State
 
@@ -90,6 +91,15 @@ class Follower:
     def settles_at(self, level):
         """Waits for the output to be constant at `level`."""
         self.until(lambda: np.allclose(self.hear(512), level, atol=1e-6))
+
+    def crash(self, once):
+        """Kills the session's process `once(memory)` is true of its notes, and follows the next one."""
+        self.until(lambda: (noted := memory.after_crash(self.name)) and once(noted))
+        first, answers = self.process_id, len(self.all(p.UpToDate))
+        os.kill(first, signal.SIGKILL)
+        self.until(lambda: self.process_id != first and len(self.all(p.UpToDate)) > answers)
+        del self.heard[: self.heard.index(self.all(p.Welcome)[-1])]
+        self.states = {each.topic(): each for each in self.all(State)}
 
     def _evidence(self):
         return f"{self.status}\n{self.all(p.Notice)}\n{launch.log_path(self.name).read_text()}"
