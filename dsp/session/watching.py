@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _QUIET_SECONDS = 0.1
 # For a folder that the system refuses to watch, as when its limit on watches is used up.
 _POLL_SECONDS = 0.25
+# The system's watch follows a folder that is moved, or whose parent is, and says nothing of the move.
+_CHECK_FOLDERS_SECONDS = 1.0
 
 
 class Watch:
@@ -62,6 +64,13 @@ def _names_of(path: Path) -> set[Path]:
     return {Path(os.path.realpath(path.parent), path.name), Path(os.path.realpath(path))}
 
 
+def _inode_of(folder: Path) -> int | None:
+    try:
+        return folder.stat().st_ino
+    except OSError:
+        return None
+
+
 class Watcher:
     """All of a session's watches, on one observer."""
 
@@ -70,6 +79,7 @@ class Watcher:
         self.watches: set[Watch] = set()
         self._observers: dict[bool, BaseObserver] = {}
         self._folders: dict[tuple[Path, int], tuple[BaseObserver, ObservedWatch]] = {}
+        self._check_folders()
 
     def watch(self, paths: Iterable[Path], changed: Callable[[], None]) -> Watch:
         watch = Watch(self, changed)
@@ -84,6 +94,11 @@ class Watcher:
         while (wanted := self._nearest_folders()) != arranged:
             self._watch_only(wanted)
             arranged = wanted
+
+    def _check_folders(self) -> None:
+        self.loop.call_later(_CHECK_FOLDERS_SECONDS, self._check_folders)
+        for folder in [folder for folder, inode in self._folders if _inode_of(folder) != inode]:
+            self._notice(folder, is_complete=False)
 
     def _nearest_folders(self) -> set[tuple[Path, int]]:
         wanted = set()

@@ -1,6 +1,7 @@
 """From a save to the sound, in a real session."""
 
 import os
+import shutil
 import time
 from pathlib import Path
 
@@ -224,3 +225,15 @@ def test_another_patch_replaces_the_first_with_values_of_its_own(tmp_path):
         assert s.state(p.PatchStatus).name == "other"
         assert s.state(p.ParameterValue, "gain").value == 1
         assert "no such file" in s.ask(p.Open(str(tmp_path / "absent")), p.Notice).text
+
+
+@pytest.mark.parametrize("moved", ["set", "set/song"])
+def test_saves_are_heard_after_a_folder_is_set_aside_for_a_copy(tmp_path, moved):
+    (tmp_path / "set" / "song").mkdir(parents=True)
+    path = written(tmp_path / "set" / "song", steady(0.5))
+    with playing(path) as s:
+        s.optimised()
+        shutil.copytree((tmp_path / moved).rename(tmp_path / "backup"), tmp_path / moved)
+        for level in (0.25, 0.125):
+            path.write_text(steady(level))
+            s.settles_at(level)
