@@ -53,7 +53,8 @@ class Instrument(App[str], inherit_bindings=False):
     ALLOW_SELECT = False
     AUTO_FOCUS = None
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, warning: str = "") -> None:
+        """`warning` is shown once the session has answered."""
         if not os.environ.get("NO_COLOR"):
             os.environ.pop("NO_COLOR", None)  # an empty value means nothing, though Textual heeds it
         # Otherwise Textual replaces the terminal's own colours, and takes NO_COLOR to mean shades of grey.
@@ -64,7 +65,7 @@ class Instrument(App[str], inherit_bindings=False):
         self.pressed_key = ""  # for an action that has several keys with different meanings
         self.pressed_at = 0.0  # when it was read from the terminal, on the monotonic clock
         self.is_jumping = False
-        self._last_fault = ""
+        self._last_fault, self._warning = "", warning
         self._read_preferences()
         self.overlay, self.top_bar, self.footer = Overlay(), TopBar(), Footer()
         self.patch_tab = PatchTab()
@@ -123,6 +124,9 @@ class Instrument(App[str], inherit_bindings=False):
     def _connected(self, _: UpToDate) -> None:
         for feature in self.all_features:
             self.guarded(feature.connected)
+        if self._warning:
+            self.say(self._warning, "warning")
+            self._warning = ""
 
     def feature(self, kind: type[F]) -> F:
         return next(feature for feature in self.all_features if isinstance(feature, kind))

@@ -123,6 +123,12 @@ def running() -> list[str]:
     return sorted(path.stem for path in folders.runtime().glob("*.sock") if _is_held(path.stem))
 
 
+def name_for(paths: Sequence[Path]) -> str:
+    """The name of a session that is given none. If that is taken, a number is added."""
+    stem = Path(os.path.abspath(paths[0])).stem if paths else ""
+    return re.sub(r"[^A-Za-z0-9_]+", "-", stem).strip("-")[: MAX_NAME_LENGTH - 4] or "main"
+
+
 def socket_path(name: str) -> Path:
     return folders.runtime() / f"{name}.sock"
 
@@ -138,8 +144,7 @@ def _claim(name: str, paths: Sequence[Path]) -> tuple[str, int]:
         if (lock := _lock(name)) is None:
             raise Failure(f"a session named '{name}' is already running: attach to it, or stop it")
         return name, lock
-    stem = Path(os.path.abspath(paths[0])).stem if paths else ""
-    stem = re.sub(r"[^A-Za-z0-9_]+", "-", stem).strip("-")[: MAX_NAME_LENGTH - 4] or "main"
+    stem = name_for(paths)
     candidates = (stem if count == 1 else f"{stem}-{count}" for count in itertools.count(1))
     return next((each, lock) for each in candidates if (lock := _lock(each)) is not None)
 

@@ -35,10 +35,14 @@ def run(arguments: argparse.Namespace) -> int:
     _need_a_terminal()
     paths = arguments.paths or [examples.editable_copy(examples.shipped()[examples.STARTER])]
     # The session starts first, and builds while Textual is being imported.
-    return show(launch.start(paths, audio, arguments.name))
+    name = launch.start(paths, audio, arguments.name)
+    # After a dropped line it is easy to give the same command again, and so to play the music twice.
+    twin = "" if arguments.name else launch.name_for(paths)
+    is_twice = twin != name and twin in launch.running()
+    return show(name, f"Another session is playing too: cmaj-tui attach {twin}" if is_twice else "")
 
 
-def show(name: str) -> int:
+def show(name: str, warning: str = "") -> int:
     """Puts the screen on the session `name`, until it is quit or detached."""
     from ...dsp.session import launch
     from ...lang.diagnostics import printable
@@ -51,7 +55,7 @@ def show(name: str) -> int:
         sys.setswitchinterval(0.001)
         from ..app import Instrument
 
-        app = Instrument(client)
+        app = Instrument(client, warning)
         gc.freeze()  # or each full collection would walk all of Textual, between a key and its echo
         farewell = app.run()
         app.session.finish()

@@ -58,7 +58,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = importlib.import_module(f".{name}", __package__)
     command.configure(parser)
     try:
-        code: int = command.run(_parse(parser, words))
+        arguments = _parse(parser, words)
+        first = str(arguments.paths[0]) if name == "instrument" and arguments.paths else ""
+        if first in COMMANDS and not os.path.lexists(first):
+            raise UsageError(f"the command comes before its options: cmaj-tui {first} [options] ...")
+        code: int = command.run(arguments)
         sys.stdout.flush()
         return code
     except UsageError as error:

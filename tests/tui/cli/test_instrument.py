@@ -11,7 +11,7 @@ import pytest
 
 from cmaj.dsp import folders
 from cmaj.dsp.session import launch
-from cmaj.dsp.session.protocol import Ended, GetLevels, Levels, Stop
+from cmaj.dsp.session.protocol import AudioSettings, Ended, GetLevels, Levels, Stop
 from tests.tui.tmux import COMMAND, Tmux, wait_until
 
 
@@ -147,3 +147,13 @@ def test_the_editors_chords_get_through_tmux(name, source):
         terminal.wait_for(" 13:1 ")
         terminal.press("S-F12")
         terminal.wait_for(" 21:10 ")
+
+
+def test_starting_a_patch_that_still_plays_says_so(name, source):
+    path = source.rename(source.with_stem(name))
+    launch.start([path], AudioSettings("none"))
+    try:
+        with Tmux(COMMAND, "--audio=none", path) as terminal:
+            terminal.wait_for(f"Another session is playing too: cmaj-tui attach {name}")
+    finally:
+        launch.stop(f"{name}-2")

@@ -39,6 +39,11 @@ def test_a_misspelt_command_gets_a_suggestion():
     assert code == 2 and "did you mean 'render'?" in err
 
 
+def test_a_command_after_its_options_is_not_taken_for_a_file():
+    code, _, err = cmaj_tui("--rate", "44100", "play", "x")
+    assert code == 2 and "the command comes before its options: cmaj-tui play" in err
+
+
 def test_a_failed_job_exits_with_1_and_keeps_escapes_out_of_the_terminal():
     code, _, err = cmaj_tui("check", "\x1b[2J.cmajor")
     assert code == 1 and "no such file" in err and "\x1b" not in err
