@@ -48,6 +48,7 @@ class Deck:
         self._watch: Watch | None = None
         self._seen: Fingerprint = {}
         self._seen_at = 0.0
+        self._written: dict[Path, int | None] = {}  # when each file last was, as the build began
         self._recalled_state: Json = None
         self._held_back: list[Input] | None = None
         self._reported: tuple[Diagnostic, ...] = ()
@@ -213,6 +214,7 @@ class Deck:
     def _build(self, texts: Mapping[Path, str] | None = None) -> None:
         assert self.path
         self._seen, self._seen_at = fingerprint(self.files), time.time()
+        self._written = {path: _written_at(path) for path in self.files}
         self.builds.build(self.path, texts)
 
     def _answered(self, answer: Answer) -> None:
@@ -223,8 +225,7 @@ class Deck:
             self.host.adopt(answer.manifest, answer.generated.description, self._session.engine.rate)
             self.host.apply_state(self._recalled_state)
             self._recalled_state = None
-        if self._watch is None or self._seen.keys() != set(self.files):
-            self._session.loop.call_soon(self._watch_files, answer, self.status.number)
+        self._session.loop.call_soon(self._watch_files, answer, self.status.number)
         self._changed()
 
     def _watch_files(self, answer: Answer, number: int) -> None:
@@ -234,10 +235,13 @@ class Deck:
         self._watch.update(self.files)
         if number != self.status.number:
             return
-        # A file may have been saved after the compiler read it and before it was watched.
+        # A file may have been saved after the compiler read it and before it was watched. Or it was
+        # saved unchanged, which the watcher lets pass, and the compiler read it half written.
         now = fingerprint(self.files)
         was_saved = any(
-            self._seen[path] != mark if path in self._seen else _changed_since(path, self._seen_at)
+            (self._seen[path], self._written[path]) != (mark, _written_at(path))
+            if path in self._seen
+            else _changed_since(path, self._seen_at)
             for path, mark in now.items()
         )
         self._seen = now
@@ -256,6 +260,13 @@ class Deck:
             self._cleaning_delay = 0
         self.tick()
         self._session.tell(lambda service: service.swapped(self, edited))
+
+
+def _written_at(path: Path) -> int | None:
+    try:
+        return path.stat().st_mtime_ns if path.is_file() else None
+    except (OSError, ValueError):
+        return None
 
 
 def _changed_since(path: Path, moment: float) -> bool:

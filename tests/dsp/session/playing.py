@@ -137,6 +137,11 @@ def _environment():
         yield
 
 
+def children_of(process_id):
+    threads = Path(f"/proc/{process_id}/task").iterdir()
+    return [int(child) for thread in threads for child in (thread / "children").read_text().split()]
+
+
 def written(folder, text, name="patch.cmajor"):
     (folder / name).write_text(text)
     return folder / name

@@ -8,15 +8,10 @@ import numpy as np
 import pytest
 
 from cmaj.dsp.session import protocol as p
-from tests.dsp.session.playing import playing, steady, written
+from tests.dsp.session.playing import children_of, playing, steady, written
 
 SPIN = "float x = 1; while (x > 0) x = 1 + gain; sink = x;"
 ON_EVENT = "input event int go; float sink; int later; event go (int n) { %s }"
-
-
-def children_of(process_id):
-    threads = Path(f"/proc/{process_id}/task").iterdir()
-    return [int(child) for thread in threads for child in (thread / "children").read_text().split()]
 
 
 def go(s):

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import time
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from cmaj.dsp.session import protocol as p
-from tests.dsp.session.playing import playing, steady, written
+from tests.dsp.session.playing import children_of, playing, steady, written
 
 RAMP = """processor P { output stream float out; int n;
     void main() { loop { out <- float (++n % 1000) / 1024; advance(); } } }"""
@@ -237,3 +238,29 @@ def test_saves_are_heard_after_a_folder_is_set_aside_for_a_copy(tmp_path, moved)
         for level in (0.25, 0.125):
             path.write_text(steady(level))
             s.settles_at(level)
+
+
+def test_saves_are_heard_in_a_bare_source_that_is_opened_later(tmp_path):
+    with playing(written(tmp_path, steady(0.5))) as s:
+        s.optimised()
+        other = written(tmp_path, steady(0.25), "other.cmajor")
+        s.send(p.Open(str(other)))
+        s.settles_at(0.25)
+        other.write_text(steady(0.125))
+        s.settles_at(0.125)
+
+
+def test_a_file_that_is_written_while_it_is_being_compiled_is_built_again(tmp_path):
+    path = written(tmp_path, steady(0.5))
+    os.utime(path, (0, 0))
+    with playing(path) as s:
+        number = s.optimised().number
+        (compiler,) = children_of(s.process_id)
+        os.kill(compiler, signal.SIGSTOP)
+        try:
+            s.send(p.Rebuild())
+            s.catch_up()
+            os.replace(written(tmp_path, steady(0.5), "draft"), path)
+        finally:
+            os.kill(compiler, signal.SIGCONT)
+        assert s.built(after=number + 1).playing.number == number + 2
