@@ -39,6 +39,7 @@ class _View(msgspec.Struct, frozen=True):
     patch: str
     current: str
     cursors: dict[str, Place]
+    tab: str = ""  # the label of the one in front
 
 
 class Workspace(Feature):
@@ -87,6 +88,8 @@ class Workspace(Feature):
     def _restore_view(self) -> None:
         with contextlib.suppress(msgspec.ValidationError, Failure):
             view = msgspec.convert(self.app.session.latest(Shared("view")).value, _View)
+            if tab := next((each for each in self.app.tabs if each.label == view.tab), None):
+                self.app.call_next(self.app.show_tab, tab)  # after each new tab has shown itself
             for path, cursor in view.cursors.items() if view.patch == self.patch.path else ():
                 self.load(Path(path)).buffer.move(cursor)
                 if path == view.current:
@@ -95,7 +98,7 @@ class Workspace(Feature):
     def stop(self) -> None:
         self._drafts.finish()
         cursors = {str(each.path): each.buffer.cursor for each in self.documents if not each.is_read_only}
-        view = _View(self.patch.path, str(self.current.path), cursors)
+        view = _View(self.patch.path, str(self.current.path), cursors, self.app.current_tab.label)
         self.app.session.send(Shared("view", msgspec.to_builtins(view)))
         self.analyst.close()
 

@@ -1,13 +1,16 @@
 import codecs
+import json
 
 import msgspec
 import pytest
 
 from cmaj.dsp import folders
+from cmaj.dsp.sequencer.messages import ModuleContent, ModuleStatus
 from cmaj.dsp.session.messages import VERSION
 from cmaj.dsp.session.protocol import BuildStatus, PatchStatus, Rebuild, Shared, Stop, UpToDate, Welcome
 from cmaj.lang.cmajor.check import library
 from cmaj.tui.editor.document import Draft, digest
+from tests.lang.rmt.pieces import document, note
 from tests.tui.driving import scripted
 from tests.tui.scene import BUILD, playing, states
 
@@ -186,3 +189,16 @@ async def test_a_restarted_session_leaves_the_same_file_in_front(source):
         starting = (Welcome(VERSION, "test", 2, 0), PatchStatus(manifest, files=(manifest,)), UpToDate())
         await screen.deliver(*starting, *states(source))
         assert str(screen.app.workspace.current.path) == manifest
+
+
+@pytest.mark.parametrize(("keys", "label"), [(["f2"], "Organ"), ([], "piece.json")])
+async def test_attaching_returns_to_the_tab_that_was_in_front(source, keys, label):
+    module = ModuleStatus("/music/piece.json", True), ModuleContent(1, 1, json.dumps(document(note(1))), "")
+    async with playing(source, *module) as screen:
+        await screen.until("Tree by pitch")
+        await screen.press(*keys, "ctrl+d")
+        left = screen.sent(Shared)
+    async with playing(source, *module, *left) as screen:
+        await screen.until(lambda: screen.app.tabs[1].is_mounted)
+        await screen.press("ctrl+d")
+        assert screen.app.current_tab.label == label
