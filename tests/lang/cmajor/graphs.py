@@ -66,7 +66,7 @@ class _Body:
         return " ".join(self.statement(depth) for _ in range(self.pick([1, 2, 3])))
 
 
-def _processor(chance, name):
+def _processor(chance, name, is_eager):
     body, handler = _Body(chance, ["in", "level"]), _Body(chance, ["x"])
 
     def frame():
@@ -83,6 +83,8 @@ def _processor(chance, name):
             f"loop (150) {{ {frame()} }}",
         ]
     )
+    if is_eager:
+        main = f"loop {{ note <- clamp ({body.number()}, -1.0f, 1.0f); {frame()} }}"
     rest = "void rest (int frames) { loop (frames) { out <- b; advance(); } }"
     return f"""
     processor {name} (float bias = 0.125f)
@@ -107,6 +109,8 @@ def _graph(chance, name, kinds, sizes):
     sources = {"out": ["in"], "held": ["level"], "note": ["trigger"]}
     size = chance.choice(sizes)
     count = chance.randint(2, 4)
+    # One delay keeps a graph from being cut into stages, so most have none.
+    has_delays = chance.random() < 0.2
     for index in range(count):
         array = f"[{size}]" if size > 1 and chance.random() < 0.6 else ""
         nodes.append(
@@ -116,7 +120,7 @@ def _graph(chance, name, kinds, sizes):
             for source in chance.sample(
                 sources[output], min(len(sources[output]), 1 if output == "held" else 2)
             ):
-                delay = chance.choice([""] * 6 + ["[1] -> ", "[37] -> "])
+                delay = chance.choice([""] * 6 + ["[1] -> ", "[37] -> "] * has_delays)
                 links.append(
                     f"[latch] {source} -> {delay}n{index}.{input_};"
                     if output == "out"
@@ -125,7 +129,7 @@ def _graph(chance, name, kinds, sizes):
             sources[output].append(f"n{index}.{output}")
         if array and chance.random() < 0.5:
             links.append(f"trigger -> n{index}[{chance.randrange(size)}].trigger;")
-    if chance.random() < 0.3:
+    if has_delays and chance.random() < 0.5:
         links.append(f"[latch] n{count - 1}.out -> [{chance.choice([1, 3, 200])}] -> n0.in;")
     links += [f"[latch] n{index}.out -> out;" for index in range(count)]
     links += [f"n{count - 1}.held -> held;", f"n{chance.randrange(count)}.note -> note;"]
@@ -139,9 +143,10 @@ def _graph(chance, name, kinds, sizes):
     }}"""
 
 
-def patch(chance):
+def patch(chance, eager=False):
+    """With `eager`, one of its processors sends an event in every frame."""
     processors = [f"P{index}" for index in range(3)]
-    parts = [_processor(chance, name) for name in processors]
+    parts = [_processor(chance, name, eager and name == "P1") for name in processors]
     parts.append(_graph(chance, "Voice", [*processors, "P0 (0.5f)"], [1, 1, 1, 2]))
     parts.append(_graph(chance, "Top", [*processors, "Voice", "Voice"], [1, 4, 8, 11]))
     return (

@@ -31,9 +31,13 @@ def test_folded_and_running_values_agree(tier, seed, tmp_path):
         assert (folded.type, repr(folded.value)) == (running.type, repr(running.value)), pair.folded
 
 
-@pytest.mark.parametrize("seed", [1, 5, 6, 11, 17, 18])
-def test_random_graphs_give_the_same_samples_on_both_tiers_in_any_blocks(seed):
-    source = patch(random.Random(seed))
-    quick = run(source, "quick", 700).samples
-    assert len(set(quick)) > 50
-    assert run(source, "optimised", 1, 64, 130, 505).samples == quick
+# Graphs that are cut into stages, graphs with delays, and graphs with an event in every frame.
+@pytest.mark.parametrize(
+    ("seed", "eager"),
+    [(24, False), (96, False), (18, False), (40, False), (7, True), (141, True), (145, True)],
+)
+def test_random_graphs_give_the_same_samples_on_both_tiers_in_any_blocks(seed, eager):
+    source = patch(random.Random(seed), eager)
+    quick = run(source, "quick", 700)
+    assert len(set(quick.samples)) > 50
+    assert run(source, "optimised", 1, 64, 130, 505) == quick

@@ -20,6 +20,7 @@ RATE = 44100
 class Output:
     samples: list  # of the first output stream, which is float32
     events: list  # (frame, value)
+    streams: dict  # the bytes of every output stream
 
 
 def check(source, compiler=None):
@@ -41,10 +42,11 @@ def performer(generated, tier, flags=()):
 
 
 def play(player, blocks):
-    output = Output([], [])
+    output = Output([], [], {})
     for frames in blocks:
         block = player.process(frames)
         output.samples += np.frombuffer(next(iter(block.streams.values()), b""), np.float32).tolist()
+        output.streams = {key: output.streams.get(key, b"") + data for key, data in block.streams.items()}
         output.events += [(event.frame, event.value) for event in block.events]
     return output
 
