@@ -66,7 +66,9 @@ class Band:
     def is_building(self, wanted: Collection[str]) -> bool:
         decks = [] if self.port else [self._deck(name) for name in wanted]
         return any(
-            deck and not deck.description and deck.status.stage in ("building", "optimising", "waiting")
+            deck
+            and not (deck.description and deck.stage.take)
+            and deck.status.stage in ("building", "optimising", "waiting")
             for deck in decks
         )
 

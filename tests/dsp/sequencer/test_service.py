@@ -237,3 +237,4 @@ def test_a_restarted_session_plays_the_module_as_it_was_played(file, is_playing)
         assert (state.playing, state.looping, state.on_patch) == (is_playing, True, True)
         assert session.state(p.TransportStatus).playing
         session.until(lambda: session.hear(512).all() == is_playing)
+        assert [each.text for each in session.all(p.Notice) if "died" not in each.text] == []
