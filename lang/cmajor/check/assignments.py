@@ -54,7 +54,7 @@ def _fill(scope: Scope, node: tree.Assignment, target: ir.Expr, given: Value | I
 
 
 def _compound(scope: Scope, node: tree.Assignment, target: ir.Expr) -> ir.Statement:
-    value = expressions.value(scope, node.value).expr
+    value = expressions.without_idle_bounds(expressions.value(scope, node.value), node.value).expr
     if node.operator in ("&&", "||"):
         result = operators.logical(node.operator, target, value, node.span)
         conversions.implicitly(result, target.type, node.span)

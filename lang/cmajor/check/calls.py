@@ -34,7 +34,7 @@ def call(scope: Scope, node: tree.Call) -> Meaning:
     callee = node.callee
     if isinstance(callee, tree.Dot):
         return _method(scope, node, callee)
-    if isinstance(callee, tree.Name) and not _names_type_or_module(scope, callee.text):
+    if isinstance(callee, tree.Name) and not _names_type_or_module(scope, callee.text, len(node.arguments)):
         arguments = [expressions.evaluate(scope, argument) for argument in node.arguments]
         return _by_name(scope, callee, node.span, node.arguments, arguments, [])
     target = expressions.evaluate(scope, callee)
@@ -57,8 +57,8 @@ def _apply(scope: Scope, target: Meaning, node: tree.Call) -> Meaning:
     raise CompileError(node.span, f"{expressions.describe(target)} cannot be called")
 
 
-def _names_type_or_module(scope: Scope, name: str) -> bool:
-    """Whether the nearest thing of this name that can take brackets is other than a function."""
+def _names_type_or_module(scope: Scope, name: str, argument_count: int) -> bool:
+    """Whether the nearest thing of this name that can take these arguments is other than a function."""
     local = names.find_local(scope, name)
     if local and not isinstance(local.known, Value):
         return True
@@ -66,7 +66,8 @@ def _names_type_or_module(scope: Scope, name: str) -> bool:
         if name in module.functions:
             return False
         if name in module.symbols and module.symbols[name].is_type_or_module:
-            return True
+            takes_none = name in module.templates and not module.templates[name].header.parameters
+            return not (takes_none and argument_count and _candidates(scope, name, argument_count))
     return False
 
 

@@ -169,9 +169,10 @@ class _Build:
         if any(routine.effects.failures for routine in routines):
             return
         callgraph.check(routines, self._world.settings.max_stack_size)
+        run_by_mains = usage.run_by_mains(routines)
         for routine in routines:
             with self._unit.recovering():
-                usage.check_routine(routine)
+                usage.check_routine(routine, routine.effects in run_by_mains)
         lifetimes.check([routine.effects for routine in routines])
 
     def problems(self) -> list[Problem]:

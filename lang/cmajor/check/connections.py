@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import reduce
 
 from ..ir import code as ir
@@ -60,6 +61,8 @@ def _active_chains(scope: Scope, members: Iterable[tree.Member]) -> list[tree.Ch
 
 def _chain(scope: Scope, chain: tree.Chain) -> list[tuple[int, Connection]]:
     """Each connection, with how many links follow its own."""
+    wiring = scope.module.wiring
+    assert wiring
     found = []
     sources = [(_end(scope, node), node) for node in chain.sources]
     for position, link in enumerate(chain.links, 1):
@@ -74,7 +77,13 @@ def _chain(scope: Scope, chain: tree.Chain) -> list[tuple[int, Connection]]:
         for source, source_node in sources:
             for target, target_node in targets:
                 start, end = _source(scope, source, source_node), _target(target, target_node)
-                found += [(following, each) for each in _join(scope, start, end, delay, policy, link.span)]
+                joined = [
+                    each
+                    for ends in _node_by_node(start, end, link.span)
+                    for each in _join(scope, *ends, delay, policy, link.span)
+                ]
+                found += [(following, each) for each in joined]
+                wiring.later_links.update(joined if position > 1 else ())
         sources = targets
     return found
 
@@ -120,6 +129,26 @@ def _target(meaning: Meaning, node: tree.Expr) -> EndpointRef:
     return meaning
 
 
+def _on_each_node(ref: EndpointRef) -> list[EndpointRef]:
+    """An array of event endpoints on an array of nodes, as one array for each node."""
+    if ref.endpoint.kind == "event" and ref.is_whole_array and ref.on and ref.on.is_whole_array:
+        indexes = (ir.Const(INT32, i) for i in range(ref.on.node.size or 1))
+        return [replace(ref, on=replace(ref.on, index=index)) for index in indexes]
+    return [ref]
+
+
+def _node_by_node(
+    source: EndpointRef | Value, target: EndpointRef, span: Span
+) -> list[tuple[EndpointRef | Value, EndpointRef]]:
+    """Arrays of arrays pair up, fan in and fan out by their nodes, and then by their endpoints."""
+    sources = _on_each_node(source) if isinstance(source, EndpointRef) else [source]
+    targets = _on_each_node(target)
+    _check_counts(len(sources), len(targets), span)
+    return [
+        (sources[i % len(sources)], targets[i % len(targets)]) for i in range(max(len(sources), len(targets)))
+    ]
+
+
 def _terminal(ref: EndpointRef, span: Span) -> Terminal:
     def fixed(index: ir.Expr | None) -> int | None:
         if index is None:
@@ -135,6 +164,12 @@ def _terminal(ref: EndpointRef, span: Span) -> Terminal:
 
 def _has_moving_index(ref: EndpointRef) -> bool:
     return any(index and not isinstance(index, ir.Const) for index in (ref.index, ref.on and ref.on.index))
+
+
+def _is_spread(source: EndpointRef, target: EndpointRef) -> bool:
+    """A value that is an array can feed its elements to an array of endpoints or nodes."""
+    given = source.endpoint.types[:1]
+    return any(isinstance(each, Array) and each.element in target.endpoint.types for each in given)
 
 
 def _widens_bounds(source: EndpointRef, target: EndpointRef) -> bool:
@@ -160,7 +195,12 @@ def _join(
         is_gathered = (
             count and not slots and target.endpoint.types == (Array(source.endpoint.types[0], count),)
         )
-        needs_reading = is_gathered or _has_moving_index(source) or _widens_bounds(source, target)
+        needs_reading = (
+            is_gathered
+            or _is_spread(source, target)
+            or _has_moving_index(source)
+            or _widens_bounds(source, target)
+        )
         if source.endpoint.kind == "event" or not needs_reading:
             _check_endpoints(scope, source, target, span)
             if delay and count and slots:

@@ -113,11 +113,11 @@ def _is_lossless(value: Constant, source: Type, target: Type) -> bool:
         return True
     if target is FLOAT32 or target is COMPLEX32:
         return all(math.isnan(part) or to_float32(part) == part for part in (value.real, value.imag))
-    if isinstance(value, complex) or not math.isfinite(value) or value != int(value):
+    if isinstance(value, complex) or not math.isfinite(value):
         return False
     if isinstance(target, Bounded):
-        return 0 <= value < target.size
-    if source is INT64 and target is not INT32:
+        return 0 <= int(value) < target.size  # the one case that may drop a fraction
+    if value != int(value) or (source is INT64 and target is not INT32):
         return False
     half = 2**63 if target is INT64 else 2**31
     return bool(-half <= value < half)

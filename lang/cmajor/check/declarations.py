@@ -42,7 +42,7 @@ def initialised(scope: Scope, node: tree.Variable) -> Initialised:
         if isinstance(meaning, TypeRef):
             hint = f"for its zero value write {meaning}(), and to name the type write 'using'"
             raise TypeAsValue(node.value.span, f"expected a value, but this is the type {meaning}", hint)
-        value = expressions.as_value(scope, meaning, node.value)
+        value = expressions.without_idle_bounds(expressions.as_value(scope, meaning, node.value), node.value)
         _check_variable_type(TypeRef(value.type), node.span)
         return Initialised(value.type, node.is_let, value.expr, passes_for=value.passes_for)
     late_values = scope.world.evaluation.late_values
@@ -56,7 +56,7 @@ def initialised(scope: Scope, node: tree.Variable) -> Initialised:
     if isinstance(type_, Slice):
         type_ = _type_for_slice(type_, given)
     expr = construction.initialise_from(scope, given, node.value, type_)
-    return Initialised(type_, declared.is_const, expr, is_late, TypeRef(type_, declared.is_const))
+    return Initialised(type_, declared.is_const, expr, is_late, declared)
 
 
 def _type_for_slice(declared: Slice, given: Value | Items) -> Type:
@@ -177,6 +177,7 @@ def enum(module: Module, node: tree.Enum) -> Meaning:
 
 
 def annotation(scope: Scope, node: tree.Annotation) -> dict[str, ir.Const]:
+    require_distinct(((key.text, key.span) for key, _ in node), scope.module)
     values = {}
     for key, value in node:
         given = expressions.constant(scope, value, f"the value of '{key.text}'") if value else None

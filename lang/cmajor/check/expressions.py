@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..ir import code as ir
-from ..ir.types import BOOL, INTEGERS, Bounded, Type
+from ..ir.types import BOOL, INT32, INTEGERS, Bounded, Type
 from ..problems import CompileError, Stage
 from ..source import Span
 from ..syntax import tree
@@ -91,6 +91,14 @@ def as_value(scope: Scope, meaning: Meaning, node: tree.Expr) -> Value:
         )
     hint = "to call it, add brackets" if isinstance(meaning, Overloads) else ""
     raise CompileError(node.span, f"expected a value, but this is {describe(meaning)}", hint)
+
+
+def without_idle_bounds(given: Value, node: tree.Expr) -> Value:
+    """A constant is a wrap or clamp only where a declaration says so: `wrap<4> (5)` is the int32 1."""
+    is_bounded_constant = isinstance(given.expr, ir.Const) and isinstance(given.type, Bounded)
+    if is_bounded_constant and not isinstance(tree.without_brackets(node), tree.Name | tree.Qualified):
+        return Value(folding.cast(given.expr, INT32))
+    return given
 
 
 def value(scope: Scope, node: tree.Expr) -> Value:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..ir import code as ir
 from ..ir.types import INT32, INT64, Array, Bounded, Primitive, Slice, Vector, without_single_lane
-from ..problems import CompileError, Stage
+from ..problems import CompileError, Stage, note
 from ..source import Span
 from ..syntax import tree
 from . import conversions, expressions, folding, names, ports, typemaking
@@ -23,6 +23,10 @@ def subscript(scope: Scope, node: tree.Subscript) -> Meaning:
     if len(node.items) > 1:
         _check_dimensions(base, node)
     for item in node.items:
+        if item.is_range and isinstance(base, NodeRef):
+            message = f"a range cannot be taken of the node '{base.node.name}'"
+            notes = (note(item.span, "this is the range"),)
+            raise CompileError(base.node.span, message, "pick one element at a time", Stage.INTERFACE, notes)
         if item.is_range:
             base = _range(scope, _sequence(scope, base, node.base), item)
         elif item.start:

@@ -97,6 +97,7 @@ def loop(outer: Scope, node: tree.Loop | tree.For | tree.ForRange) -> ir.Stateme
         return _for_range(scope, node, target)
     if isinstance(node, tree.Loop) and node.count:
         count = expressions.value(scope, node.count).expr
+        steps.check([count], node.count.span)
         if not expressions.is_integer(count.type):
             count = conversions.implicitly(count, INT32, node.count.span)
         if isinstance(count, ir.Const) and isinstance(count.value, int) and count.value < 0:

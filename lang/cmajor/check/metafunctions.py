@@ -74,7 +74,8 @@ def apply(name: str, subject: Meaning, span: Span) -> Meaning:
     if isinstance(subject, EndpointRef) and name == "size" and (count := ports.element_count(subject, span)):
         return Value(ir.Const(INT32, count))
     of = _type_ref(subject, name, span)
-    type_ = of.type
+    # `T[] x = (a, b)` answers as the slice that it was declared as, but has an array's constant size.
+    type_ = subject.type if name == "size" and isinstance(subject, Value) else of.type
     if name in _QUALIFIERS:
         return _QUALIFIERS[name](of)
     if name in _TESTS:

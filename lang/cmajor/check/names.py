@@ -154,6 +154,8 @@ def qualified(scope: Scope, node: tree.Qualified) -> Meaning:
     if isinstance(container, Module):
         if found := find_in(scope, container, name):
             return found
+        if name.text in BUILT_IN_CONSTANTS:
+            return Value(BUILT_IN_CONSTANTS[name.text], is_const=True)
         hint = suggestions.closest(name.text, [*container.symbols, *container.functions])
         raise unknown(tree.first_span(node), container.qualify(name.text), hint)
     type_ = container.type

@@ -91,10 +91,11 @@ def implicit(scope: Scope, found: Module | Template, mention: tree.Expr) -> Node
     wiring, span = scope.module.wiring, mention.span
     assert wiring
     template, arguments = _arguments(scope, found, (), span)
-    key: Hashable = (template, specialisation.key_of(arguments))
+    written = len(mention.arguments) if isinstance(mention, tree.Call) else 0
+    key: Hashable = (template, specialisation.key_of(arguments), written)
     name = template.header.name
     if key in wiring.implicit_nodes:
-        if isinstance(mention, tree.Call) and mention.arguments:
+        if written:
             raise CompileError(span, f"'{name}' is used twice with these arguments", "declare a node for it")
         return wiring.implicit_nodes[key]
     if not arguments:

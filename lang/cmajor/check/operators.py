@@ -42,6 +42,9 @@ def unary(scope: Scope, node: tree.Unary) -> Value:
     operand = expressions.value(scope, node.operand).expr
     if isinstance(operand, ir.Const) and isinstance(operand.type, Bounded):
         operand = ir.Const(INT32, operand.value)
+    if node.operator == "!" and isinstance(operand, ir.Const) and lane_type(operand.type) in INTEGERS:
+        truth = Vector(BOOL, operand.type.size) if isinstance(operand.type, Vector) else BOOL
+        return Value(folding.cast(folding.unary("!", folding.cast(operand, truth)), operand.type))
     if lane_type(operand.type) not in _UNARY_OPERANDS[node.operator]:
         raise CompileError(node.operand.span, f"'{node.operator}' does not work on {operand.type}")
     return Value(folding.unary(node.operator, operand))
@@ -64,20 +67,26 @@ def binary(scope: Scope, node: tree.Binary) -> Value:
     if operator == "<<" and isinstance(first, EndpointRef) and not first.is_readable:
         raise CompileError(node.span, "'<<' shifts bits", "to write to an endpoint, use '<-'")
     left = expressions.as_value(scope, first, node.left)
-    right = expressions.value(scope, node.right)
     if operator == "&&" or operator == "||":
-        return Value(logical(operator, left.expr, right.expr, node.span))
+        return Value(_short_circuit(scope, node, left.expr))
+    left = expressions.without_idle_bounds(left, node.left)
+    right = expressions.without_idle_bounds(expressions.value(scope, node.right), node.right)
     if (left.passes_for or right.passes_for) and operator in _ARITHMETIC:
         bounds = [
-            type_
-            for side in (left, right)
-            if isinstance(type_ := side.passes_for or _plain(side.expr), Bounded)
+            type_ for side in (left, right) if isinstance(type_ := side.passes_for or side.type, Bounded)
         ]
         if len(bounds) == 2:
             whole = [conversions.convert(side.expr, INT32) for side in (left, right)]
             expr = combine(operator, whole[0], whole[1], node.span, node.right.span)
             return Value(expr, passes_for=max(bounds, key=lambda type_: type_.size))
     return Value(combine(operator, left.expr, right.expr, node.span, node.right.span))
+
+
+def _short_circuit(scope: Scope, node: tree.Binary, left: ir.Expr) -> ir.Expr:
+    """A constant that settles it leaves the right side unchecked, as `T.isArray && T.size > 1` needs."""
+    if isinstance(left, ir.Const) and left.type is BOOL and left.value == (node.operator == "||"):
+        return left
+    return logical(node.operator, left, expressions.value(scope, node.right).expr, node.span)
 
 
 def logical(operator: str, left: ir.Expr, right: ir.Expr, span: Span) -> ir.Expr:
@@ -105,12 +114,14 @@ def operand_type(operator: str, left: ir.Expr, right: ir.Expr, span: Span, right
     """The type that both operands are brought to."""
     if left.type is right.type and left.type in FLOATS and operator in "+-*":
         return left.type  # most of all DSP code
-    first, second = _plain(left), _plain(right)
+    are_constant = isinstance(left, ir.Const) and isinstance(right, ir.Const)
+    first, second = (
+        INT32 if are_constant and isinstance(side.type, Bounded) else side.type for side in (left, right)
+    )
     lane = _lane_type(operator, lane_type(first), lane_type(second))
     sizes = {type_.size for type_ in (first, second) if isinstance(type_, Vector)}
     if lane is None or len(sizes - {1}) > 1 or (sizes and not isinstance(lane, Primitive)):
         raise _mismatch(operator, first, second, span)
-    are_constant = isinstance(left, ir.Const) and isinstance(right, ir.Const)
     if operator == "**" and lane not in FLOATS:
         if not are_constant or lane in COMPLEXES:
             raise CompileError(
@@ -121,16 +132,11 @@ def operand_type(operator: str, left: ir.Expr, right: ir.Expr, span: Span, right
         is_defined = are_constant and lane not in INTEGERS
         if not is_defined and not any(folding.leaves(right.value)):
             raise CompileError(span if are_constant else right_span, "this divides by zero")
-    if lane not in INTEGERS and not are_constant:
+    if lane not in INTEGERS and not are_constant and operator != "**":
         for side, at in ((left, span), (right, right_span)):
             if isinstance(side, ir.Const) and side.type in INTEGERS:
                 conversions.implicitly(side, lane, at)
     return Vector(lane, max(sizes)) if sizes and isinstance(lane, Primitive) else lane
-
-
-def _plain(expr: ir.Expr) -> Type:
-    """A constant has its value, and needs no bounds to say what that can be."""
-    return INT32 if isinstance(expr, ir.Const) and isinstance(expr.type, Bounded) else expr.type
 
 
 def _lane_type(operator: str, first: Type, second: Type) -> Type | None:
@@ -196,8 +202,10 @@ def ternary(scope: Scope, node: tree.Ternary) -> Meaning:
         isinstance(each, Value | EndpointRef) for each in branches
     ):
         return branches[0 if condition.value else 1]
-    first = expressions.as_value(scope, branches[0], node.if_true)
-    second = expressions.as_value(scope, branches[1], node.if_false)
+    first, second = (
+        expressions.without_idle_bounds(expressions.as_value(scope, branch, at), at)
+        for branch, at in zip(branches, (node.if_true, node.if_false), strict=True)
+    )
     for branch, at in ((first, node.if_true), (second, node.if_false)):
         if branch.type is VOID:
             raise CompileError(at.span, "both branches of '?:' must give a value", "use 'if' instead")

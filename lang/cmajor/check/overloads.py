@@ -35,6 +35,8 @@ def _fit(argument: Value, parameter: TypeRef, is_generic: bool) -> Fit:
         return Fit.NEARLY_EXACT if parameter.is_reference and argument.is_mutable else Fit.EXACT
     if isinstance(source, Bounded) and target in INTEGERS:
         return Fit.EXACT
+    if isinstance(target, Bounded) and isinstance(argument.expr, ir.Const):
+        return Fit.NEARLY_EXACT
     return Fit.EXACT if isinstance(target, Slice) and not parameter.is_const else Fit.CONVERTING
 
 

@@ -16,6 +16,7 @@ from . import (
     declarations,
     endpoints,
     expressions,
+    feedback,
     functions,
     handlers,
     hoists,
@@ -106,7 +107,7 @@ def _graph_connections(module: Module, wiring: Wiring, written: list[Connection]
         if isinstance(link.source, Terminal) and not link.source.node and link.source.endpoint in handled:
             message = f"'{link.source.endpoint.name}' has a handler, so it cannot be connected as well"
             raise CompileError(handled[link.source.endpoint].function.span, message)
-    wiring.feedback = topology.find_feedback(processor.nodes, links)
+    links, wiring.feedback = feedback.resolve(module.unit, processor.nodes, links, wiring.later_links)
     topology.check_resampling(links)
     compensates = processor.annotation.get("compensateLatency")
     if compensates and compensates.value:

@@ -118,6 +118,7 @@ class Wiring:
     children: dict[Node, Module] = field(default_factory=dict)
     hoist_connections: list[Connection] = field(default_factory=list)
     timed_connections: list[Connection] | None = None  # those that decide the latency
+    later_links: set[Connection] = field(default_factory=set)  # those after the first of their chain
     feedback: Problem | None = None  # only an error if the graph is played
     exposed: dict[Exposure, list[tuple[str, Endpoint]]] = field(default_factory=dict)
     connection_effects: Effects = field(default_factory=lambda: Effects())

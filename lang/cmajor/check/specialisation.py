@@ -235,13 +235,15 @@ def _checked(scope: Scope, parameter: tree.ModuleParameter, argument: Argument) 
     if meaning is None:
         assert parameter.default
         meaning, span = _given(scope, parameter.default, parameter), parameter.default.span
-    if parameter.kind == "using":
-        return expressions.as_type(meaning, span)
-    if parameter.type is None:
+    if parameter.type is None and parameter.kind != "using":
         return declarations.as_module(meaning, parameter.kind, span)
-    declared = expressions.type_ref(scope, parameter.type)
+    declared = (
+        expressions.type_ref(scope, parameter.type) if parameter.type else expressions.as_type(meaning, span)
+    )
     if declared.is_reference:
         raise CompileError(parameter.span, "a specialisation parameter cannot be a reference")
+    if parameter.type is None:
+        return declared
     own = Scope(scope.world, scope.module, scope.unit, Effects())
     assert isinstance(meaning, Value | Items)
     if isinstance(meaning, Value) and meaning.definition:

@@ -11,7 +11,7 @@ from ..ir.types import Array, Bounded, Slice, Struct, Type, contains_slice
 from ..limits import MAX_RUNNING_NODES, MAX_STATE_BYTES
 from ..problems import CompileError, Stage, note
 from ..syntax import tree
-from . import declarations, expressions, library, processors, reach, specialisation, suggestions
+from . import declarations, expressions, library, processors, reach, specialisation, suggestions, usage
 from .scope import Module, Scope, Template
 from .units import Unit
 
@@ -68,6 +68,8 @@ def choose(user: Unit, root: Module, wanted: str) -> Template:
 
 def check_endpoints(scope: Scope, endpoints: tuple[Endpoint, ...]) -> None:
     for endpoint in endpoints:
+        if endpoint.name == "console":
+            continue
         if endpoint.size:
             message = "the main processor cannot have an array of endpoints"
             raise CompileError(endpoint.span, message, "use a vector, such as float<2>", Stage.USAGE)
@@ -114,6 +116,8 @@ def program(main: Module) -> Program:
         effects for module in modules if module.wiring for effects in module.wiring.entries
     )
     stored = reach.in_start_up_order(definition for effects in code for definition in effects.definitions)
+    for definition in stored:
+        usage.forbid_advance(definition.effects)
     globals_ = tuple(each.variable for each in stored if each.variable.storage is ir.Storage.GLOBAL)
     _check_size(main.wiring.processor, globals_)
     return Program(

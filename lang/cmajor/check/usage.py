@@ -39,6 +39,16 @@ def _refuse(span: Span, message: str, hint: str = "") -> CompileError:
     return CompileError(span, message, hint, Stage.USAGE)
 
 
+def forbid_advance(effects: Effects) -> None:
+    """Blames the `advance()` itself, or else the call that leads to one."""
+    rule = "advance() can only be in main(), or in a function that only main() calls"
+    if effects.advances:
+        raise _refuse(effects.advances[0], rule)
+    for routine, call in effects.calls:
+        if advances(routine.effects):
+            raise _refuse(call.span, f"{rule}, and '{routine.function.name}' leads to one")
+
+
 def check_processor(
     module: Module, main: Routine | None, init: Routine | None, initialisers: Sequence[Effects]
 ) -> None:
@@ -56,20 +66,9 @@ def check_processor(
         reach.effects_from(each for each in wiring.entries if not main or each is not main.effects)
     )
     routines = routines_of(module)
-    for routine in routines:
-        effects = routine.effects
-        if effects.advances and (effects not in from_main or effects in from_others):
-            raise _refuse(
-                effects.advances[0],
-                "advance() can only be in main(), or in a function that only main() calls",
-            )
-        if any(contains_slice(parameter.type) for parameter in routine.parameters) and advances(effects):
-            index = next(
-                i for i, parameter in enumerate(routine.parameters) if contains_slice(parameter.type)
-            )
-            raise _refuse(
-                routine.declaration.parameters[index].span, "a function that advances cannot take a slice"
-            )
+    for effects in (*(routine.effects for routine in routines), *initialisers, wiring.connection_effects):
+        if effects not in from_main or effects in from_others:
+            forbid_advance(effects)
     for entries, rules in ((start_up, _AT_START_UP), (handlers, _IN_HANDLER)):
         for effects in entries:
             _check_entry(effects, rules)
@@ -82,6 +81,7 @@ def check_processor(
 
 
 def routines_of(module: Module) -> list[Routine]:
+    """In the order that their names are declared."""
     instances = [
         instance
         for overloads in module.functions.values()
@@ -89,7 +89,8 @@ def routines_of(module: Module) -> list[Routine]:
         for instance in symbol.instances.values()
         if isinstance(instance, Routine) and instance.is_wanted
     ]
-    return [*module.unit.routines, *instances]
+    ranks = {name: rank for rank, name in enumerate(module.functions)}
+    return sorted([*module.unit.routines, *instances], key=lambda each: ranks[each.declaration.name])
 
 
 def _check_entry(entry: Effects, rules: dict[EndpointUse, str]) -> None:
@@ -104,10 +105,19 @@ def _check_entry(entry: Effects, rules: dict[EndpointUse, str]) -> None:
                     raise _refuse(call.span, f"{rules[use]}, and '{routine.function.name}' does")
 
 
-def check_routine(routine: Routine) -> None:
+def run_by_mains(routines: Sequence[Routine]) -> set[Effects]:
+    mains = [each for each in routines if each.function.name == "main" and not each.parameters]
+    return set(reach.effects_from(each.effects for each in mains))
+
+
+def check_routine(routine: Routine, is_run_by_a_main: bool) -> None:
+    """A namespace's function may advance whichever processor calls it."""
     effects = routine.effects
-    if effects.advances and not routine.function.in_processor:
-        raise _refuse(effects.advances[0], "advance() can only be called inside a processor")
+    if effects.advances and not is_run_by_a_main:
+        forbid_advance(effects)
+    for node, parameter in zip(routine.declaration.parameters, routine.parameters, strict=True):
+        if contains_slice(parameter.type) and advances(effects):
+            raise _refuse(node.span, "a function that advances cannot take a slice")
     for span, called in effects.closed_loops:
         if not any(advances(each.effects) for each in called):
             raise _refuse(span, "this loop never ends", "it needs an advance(), a break or a return")

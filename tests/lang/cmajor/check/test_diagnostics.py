@@ -69,6 +69,17 @@ ERRORS = [
     (in_processor("void »main() { out <- in; }"), "must call advance"),
     (in_processor(f"event e (int x) {{ »g(); }} void g() {{ out <- 1.0f; }} {MAIN}"), "cannot use a stream"),
     (in_processor(f"void init() {{ »advance(); }} {MAIN}"), "only main()"),
+    (in_processor("void main() { g(); } void g() { advance(); } void h() { »g(); }"), "'g' leads to one"),
+    (in_function("»advance();"), "can only be in main()"),
+    (
+        "namespace n { int g() { advance(); return 1; } let k = »g(); }"
+        + in_processor("void main() { n::g(); out <- float (n::k); }"),
+        "only main() calls, and 'g'",
+    ),
+    (in_function("int i; loop (i++ »+ i) {}"), "in the same statement"),
+    (in_function("", "void g() [[ a, »a ]] {}"), "'a' is already taken"),
+    (in_function("m (int&)::T x;", "namespace m (using »T) {}"), "cannot be a reference"),
+    (in_graph("node »w = Wire[3]; connection in -> w[0:2];"), "a range cannot be taken of the node"),
     (in_processor(f"event »e (float x) {{}} {MAIN}"), "carries int32"),
     (in_processor("void main() { out »<< 1; advance(); }"), "use '<-'"),
     (in_processor("void main() { let x = »e; advance(); }"), "handle its events"),
@@ -120,6 +131,13 @@ def test_warnings_leave_a_program():
         ("warning", 1),
         ("warning", 2),
     ]
+
+
+def test_a_loop_through_a_later_link_of_a_chain_is_a_warning():
+    checked = check(in_graph("node a = Wire, b = Wire; connection { in -> a -> b -> out; b -> a; }"))
+    assert checked.program
+    assert [each.severity for each in checked.diagnostics] == ["warning"]
+    assert "a -> b -> a, so this connection carries nothing back" in checked.diagnostics[0].message
 
 
 def test_loop_counters_may_share_a_name():
