@@ -87,6 +87,7 @@ def test_it_plays_from_a_place_and_stops_the_transport_at_the_end(file):
         session.send(m.PlayModule(1000))
         session.until(lambda: [level for level, _ in runs(session)][-2:] == [64, 0])
         session.until(lambda: not session.state(p.TransportStatus).playing)
+        session.catch_up()  # the module's position follows the transport's, in a message of its own
         assert 60 not in dict(runs(session))
         assert session.state(m.ModulePlayback).seconds == 0
 
@@ -154,9 +155,12 @@ def test_unsaved_edits_survive_the_death_of_the_session(file):
     with playing(file) as session:
         edit(session, key(61))
         session.until(lambda: list(Path(os.environ["XDG_STATE_HOME"]).glob("*/module-*.json")))
+        session.catch_up()
         session.heard[:] = session.all(p.Welcome)
+        session.states.clear()
         os.kill(session.process_id, signal.SIGKILL)
         assert "-8/12" in session.until(lambda: session.all(m.ModuleContent))[0].text
+        session.catch_up()
         assert session.state(m.ModuleStatus).unsaved
 
 
