@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import signal
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
@@ -154,13 +153,8 @@ def test_unsaved_edits_survive_the_death_of_the_session(file):
     write(file, key(60))
     with playing(file) as session:
         edit(session, key(61))
-        session.until(lambda: list(Path(os.environ["XDG_STATE_HOME"]).glob("*/module-*.json")))
-        session.catch_up()
-        session.heard[:] = session.all(p.Welcome)
-        session.states.clear()
-        os.kill(session.process_id, signal.SIGKILL)
+        session.crash(once=lambda _: list(Path(os.environ["XDG_STATE_HOME"]).glob("*/module-*.json")))
         assert "-8/12" in session.until(lambda: session.all(m.ModuleContent))[0].text
-        session.catch_up()
         assert session.state(m.ModuleStatus).unsaved
 
 
